@@ -1,0 +1,158 @@
+"""Multifrontal Cholesky factorisation, with signed pivots for constraints and a search for null vectors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import blas, lapack
+
+from .fronts import Front, FrontTree, lower_triangle
+
+NullTest = Callable[[sparse.csc_matrix], np.ndarray]
+
+_CAREFUL_BELOW = 1e-4
+_SUSPECT_BELOW = 1e-6
+_DEPENDENT_BELOW = 1e-11
+_NEGLIGIBLE = 1e-13
+
+
+class BreakdownError(ArithmeticError):
+    """A pivot was not positive."""
+
+    def __init__(self, unknown: int) -> None:
+        super().__init__(f"the pivot of unknown {unknown} is not positive")
+        self.unknown = unknown
+
+
+class Factor:
+    """The factorisation L D Lᵀ, with D = ±1, of a symmetric matrix within the pattern of ``tree``.
+
+    ``skipped`` unknowns are held at zero. A multiplier that depends on earlier ones joins them.
+
+    With ``is_null``, the matrix must be scaled to entries near 1. Each small pivot is then turned into the vector
+    that it would be the pivot of, and ``is_null`` judges that vector, for the size of a pivot alone cannot tell a
+    long traverse from a hinge. Null vectors are kept in ``null_vectors``, and their unknowns are skipped.
+    """
+
+    def __init__(
+        self,
+        tree: FrontTree,
+        matrix: sparse.spmatrix,
+        skipped: np.ndarray,
+        tick: Callable[[], None],
+        is_null: NullTest | None = None,
+    ) -> None:
+        self.tree = tree
+        self.skipped = skipped.copy()
+        self.pivots = np.ones(tree.size)
+        self.null_vectors: list[sparse.csc_matrix] = []
+        self.blocks: list[tuple[np.ndarray, np.ndarray]] = []  # for each front: L11, and F21 L11⁻ᵀ
+        self._is_null = is_null
+        lower = lower_triangle(matrix)
+        places, bounds = tree.entries(lower)
+        updates: dict[int, np.ndarray] = {}
+        for number, front in enumerate(tree.fronts):
+            if number % 64 == 0 or front.size > 500:
+                tick()
+            dense = np.zeros((front.size, front.size), order="F")
+            own = slice(bounds[number], bounds[number + 1])
+            dense.ravel("F")[places[own]] = lower.data[own]
+            for child in front.children:
+                tree.fronts[child].placement.add(dense, updates.pop(child))
+            diagonal = self._factor_pivots(front, dense)
+            below = dense[front.width :, : front.width]
+            if len(below):
+                below = blas.dtrsm(1.0, diagonal, below, side=1, lower=1, trans_a=1)
+                updates[number] = blas.dsyrk(-front.sign, below, 1.0, dense[front.width :, front.width :], lower=1)
+            self.blocks.append((diagonal, below if len(below) else np.zeros((0, front.width))))
+            self.pivots[front.start : front.stop] = diagonal.diagonal() ** 2
+
+    def solve(self, right: np.ndarray) -> np.ndarray:
+        """Solve for one right-hand side, or for each column of several."""
+        x = np.array(right[:, None] if right.ndim == 1 else right, float, order="C")
+        steps = list(zip(self.tree.fronts, self.blocks))
+        for front, (diagonal, below) in steps:
+            own = x[front.start : front.stop]
+            if own.any():
+                own[:] = blas.dtrsm(front.sign, diagonal, own.T, side=1, lower=1, trans_a=1).T
+                x[front.boundary] -= below @ own
+        x[self.skipped] = 0
+        for front, (diagonal, below) in reversed(steps):
+            own = x[front.start : front.stop]
+            own -= front.sign * (below.T @ x[front.boundary])
+            own[:] = blas.dtrsm(1.0, diagonal, own.T, side=1, lower=1).T
+        return x.reshape(right.shape)
+
+    def _factor_pivots(self, front: Front, dense: np.ndarray) -> np.ndarray:
+        diagonal, failed = self._cholesky(front, dense)
+        may_skip = self._is_null is not None or front.sign < 0
+        if may_skip and (failed or diagonal.diagonal().min() ** 2 < _CAREFUL_BELOW):
+            block = front.sign * np.tril(dense[: front.width, : front.width])
+            self.skipped[front.start + self._dependent(front, block + np.tril(block, -1).T)] = True
+            diagonal, failed = self._cholesky(front, dense)
+        if failed:
+            raise BreakdownError(front.start + failed - 1)
+        return diagonal
+
+    def _cholesky(self, front: Front, dense: np.ndarray) -> tuple[np.ndarray, int]:
+        skipped = self.skipped[front.start : front.stop].nonzero()[0]
+        if len(skipped):
+            dense[skipped, :] = dense[:, skipped] = 0
+            dense[skipped, skipped] = front.sign
+        block = dense[: front.width, : front.width]
+        return lapack.dpotrf(block if front.sign > 0 else -block, lower=1)
+
+    def _dependent(self, front: Front, block: np.ndarray) -> np.ndarray:
+        """The pivots of a front that depend on the others."""
+        if front.sign < 0 or self._is_null is None:
+            return _split_pivots(block, _DEPENDENT_BELOW)[1]
+        sound, suspects = _split_pivots(block, _SUSPECT_BELOW)
+        dependent = [np.zeros(0, int)]
+        while len(suspects):
+            values = np.zeros((front.size, len(suspects)))
+            values[suspects, np.arange(len(suspects))] = 1
+            if len(sound):
+                values[sound] = -np.linalg.solve(block[np.ix_(sound, sound)], block[np.ix_(sound, suspects)])
+            vectors = self._extend_downwards(front, values)
+            null = self._is_null(vectors)
+            if null.any():
+                self.null_vectors.append(vectors[:, np.flatnonzero(null)])
+            dependent.append(suspects[null])
+            sound, suspects = np.r_[sound, suspects[~null][:1]], suspects[~null][1:]
+        return np.concatenate(dependent)
+
+    def _extend_downwards(self, top: Front, top_values: np.ndarray) -> sparse.csc_matrix:
+        """Back-substitute vectors from a front into its subtree, as far as they reach."""
+        rows, parts = [], []
+        waiting = [(top, top_values)]
+        while waiting:
+            front, values = waiting.pop()
+            rows.append(np.arange(front.start, front.stop))
+            parts.append(values[: front.width])
+            for number in front.children:
+                child = self.tree.fronts[number]
+                outer = values[child.placement.index]
+                if np.abs(outer).max() > _NEGLIGIBLE:
+                    diagonal, below = self.blocks[number]
+                    inner = blas.dtrsm(-child.sign, diagonal, below.T @ outer, lower=1, trans_a=1)
+                    waiting.append((child, np.vstack([inner, outer])))
+        stacked = np.vstack(parts)
+        at, column = np.nonzero(np.abs(stacked) > _NEGLIGIBLE)
+        shape = (self.tree.size, stacked.shape[1])
+        return sparse.csc_matrix((stacked[at, column], (np.concatenate(rows)[at], column)), shape=shape)
+
+
+def _split_pivots(block: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:
+    """Eliminate the largest pivot first, down to ``limit``. Returns those eliminated, and the rest, largest first."""
+    remaining = block.diagonal().copy()
+    columns = np.zeros_like(block)
+    sound: list[int] = []
+    while len(sound) < len(block) and remaining.max() > limit:
+        best, done = int(remaining.argmax()), len(sound)
+        columns[done] = (block[best] - columns[:done, best] @ columns[:done]) / np.sqrt(remaining[best])
+        remaining -= columns[done] ** 2
+        remaining[best] = -np.inf
+        sound.append(best)
+    return np.array(sound, int), np.argsort(-remaining, kind="stable")[: len(block) - len(sound)]
