@@ -1,0 +1,1 @@
+"""Coordinate reference systems and the ellipsoid. The only package that uses pyproj."""

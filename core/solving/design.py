@@ -1,0 +1,108 @@
+"""The observation equations, linearised at certain values of the unknowns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..model.misclosure import computed_values, median_orientations, misclosures
+from ..model.network import Network
+from ..model.space import Space, View
+from .unknowns import Unknowns
+
+
+class Equations:
+    """The fixed structure of the design matrix: a row for each observation, empty for those not in use."""
+
+    def __init__(self, network: Network, unknowns: Unknowns, origin: np.ndarray) -> None:
+        self.network, self.unknowns, self.origin = network, unknowns, origin
+        observations = network.observations
+        self._groups = list(observations.by_kind(observations.use))
+        self._present: list[np.ndarray] = []
+        self._counted: list[np.ndarray] = []
+        columns, widths = [], np.zeros(len(observations), np.int64)
+        movable = (unknowns.coordinate >= 0).any(axis=1)
+        for kind, rows in self._groups:
+            ends = observations.ends[rows.index, : kind.ends]
+            numbers = unknowns.coordinate[ends][:, :, kind.axes].reshape(len(ends), -1)
+            numbers = np.column_stack([numbers, unknowns.orientation[rows.orientation]])
+            self._present.append(numbers >= 0)
+            self._counted.append(movable[ends] | ~movable[ends].any(axis=1, keepdims=True))
+            widths[rows.index] = self._present[-1].sum(axis=1)
+            columns.append(numbers)
+        self._pointers = np.r_[0, np.cumsum(widths)]
+        self._indices = np.empty(self._pointers[-1], np.int32)
+        self._slots = []
+        for (_, rows), present, numbers in zip(self._groups, self._present, columns):
+            # All states share the indices, so they are sorted: scipy would otherwise do that in place.
+            rank = np.argsort(np.argsort(np.where(present, numbers, unknowns.size), axis=1), axis=1)
+            self._slots.append((self._pointers[rows.index, None] + rank)[present])
+            self._indices[self._slots[-1]] = numbers[present]
+
+    def start(self, coordinates: np.ndarray) -> State:
+        observations = self.network.observations
+        local = coordinates - self.origin
+        computed = computed_values(observations, View(self.network.space, local, self.origin))
+        return self.at(local, median_orientations(observations, computed), self.network.space)
+
+    def at(self, coordinates: np.ndarray, orientations: np.ndarray, space: Space) -> State:
+        observations = self.network.observations
+        view = View(space, coordinates, self.origin)
+        computed, reach = np.zeros(len(observations)), np.ones(len(observations))
+        values = np.empty(len(self._indices))
+        for (kind, rows), present, counted, slots in zip(self._groups, self._present, self._counted, self._slots):
+            computed[rows.index], gradient = kind.evaluate(rows, view)
+            gradient = gradient[:, :, kind.axes]
+            reach[rows.index] = np.sqrt(np.einsum("nea,nea,ne->n", gradient, gradient, counted))
+            values[slots] = np.column_stack([gradient.reshape(len(present), -1), np.full(len(present), -1.0)])[present]
+        design = sparse.csr_matrix((values, self._indices, self._pointers), shape=(len(computed), self.unknowns.size))
+        misclosure = np.where(observations.use, misclosures(observations, computed, orientations), 0)
+        return State(self, view, orientations, design, misclosure, np.where(reach > 0, reach, 1))
+
+
+@dataclass(frozen=True)
+class State:
+    """Values of the unknowns, and the equations there."""
+
+    equations: Equations
+    view: View
+    orientations: np.ndarray
+    design: sparse.csr_matrix
+    misclosure: np.ndarray  # observed minus computed
+    reach: np.ndarray  # how much each row changes when its points move a metre in the most telling way
+
+    @property
+    def coordinates(self) -> np.ndarray:
+        """Relative to the origin."""
+        return self.view.coordinates
+
+    def moved(self, step: np.ndarray) -> State:
+        unknowns = self.equations.unknowns
+        turns = np.append(step, 0.0)[unknowns.orientation[:-1]]
+        return self.equations.at(self.coordinates + unknowns.spread(step), self.orientations + turns, self.view.space)
+
+    @cached_property
+    def _flat(self) -> State:
+        space = self.view.space
+        return self.equations.at(self.coordinates, self.orientations, space.flattened()) if space.curved else self
+
+    def geometry(self, rows: np.ndarray) -> tuple[sparse.csr_matrix, np.ndarray]:
+        """The design matrix of some rows as pure shape, and the factors that its columns were scaled by.
+
+        It is that of the flat plane, where the Earth's curvature cannot pretend to fix a free motion, and it is
+        without weights, with entries near 1. So its rank is a matter of the network's figure alone.
+        """
+        matrix = scale_rows(self._flat.design, rows / self._flat.reach)
+        norms = np.sqrt(np.bincount(matrix.indices, matrix.data**2, matrix.shape[1]))
+        scale = np.where(self.equations.unknowns.is_coordinate | (norms == 0), 1, 1 / np.maximum(norms, 1e-300))
+        matrix.data *= scale[matrix.indices]
+        return matrix, scale
+
+
+def scale_rows(matrix: sparse.csr_matrix, factors: np.ndarray) -> sparse.csr_matrix:
+    """Multiply each row, keeping the entries that become zero."""
+    data = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
+    return sparse.csr_matrix((data, matrix.indices, matrix.indptr), shape=matrix.shape)

@@ -1,0 +1,142 @@
+"""Gauss-Newton iteration, which turns to damped steps (Levenberg-Marquardt) when plain ones lead nowhere."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import NetworkError
+from ..feedback import Feedback
+from ..sparse.factor import BreakdownError, Factor
+from .design import State
+from .freedom import Freedom, Transformation
+from .normals import Normals
+
+TOLERANCE = 1e-6  # metres
+_SETBACKS_ALLOWED = 2
+_DAMPED_DOWN_TO = 1e-4  # metres; below this, a plain step is tried again
+_DAMPING_TRIALS = 12
+
+
+@dataclass(frozen=True)
+class Step:
+    """One solved linearisation."""
+
+    normals: Normals
+    factor: Factor
+    transformation: Transformation | None
+    change: np.ndarray  # of all unknowns, in the datum that was asked for
+
+
+@dataclass(frozen=True)
+class Outcome:
+    state: State
+    step: Step  # the last undamped one, which the precision is derived from
+    iterations: int
+    converged: bool
+
+
+class Iteration:
+    def __init__(self, weights: sparse.csr_matrix, freedom: Freedom, feedback: Feedback) -> None:
+        self._weights, self._freedom, self._feedback = weights, freedom, feedback
+        self._unknowns = freedom.unknowns
+        self._searched_at: float | None = None  # the weakest pivot when loose points were last looked for
+
+    def run(self, state: State, limit: int) -> Outcome:
+        best, smallest, setbacks, damping = state, np.inf, 0, 0.0
+        extent = np.linalg.norm(np.ptp(self._unknowns.gather(state.coordinates))) + 1 if self._unknowns.size else 0
+        for number in range(1, limit + 1):
+            self._feedback.stage(0.65 - 0.4 * 0.65 ** (number - 1), f"Iteration {number}")
+            if damping:
+                state, damping = self._damped(state, damping)
+                best, smallest, setbacks = state, np.inf, 0
+                continue
+            step = self._solve(state, follow=number > 1)
+            size, trial = self._size(step.change), state.moved(step.change)
+            if size < TOLERANCE or limit == 1:
+                return Outcome(trial, step, number, size < TOLERANCE)
+            if step.normals.cost(trial, step.change) <= step.normals.cost(best, step.change):
+                best = trial
+            elif size > smallest / 2:
+                setbacks += 1
+            if best is not trial and (setbacks > _SETBACKS_ALLOWED or size > 2 * extent):
+                trial, damping = best, max(step.normals.curvature(step.change) / self._square(step.change), 1e-12)
+            state, smallest = trial, min(smallest, size)
+            del step  # its factor is the largest thing in memory
+        return Outcome(state, self._solve(state, follow=True), limit, False)
+
+    def _size(self, change: np.ndarray) -> float:
+        return float(np.abs(change[self._unknowns.is_coordinate]).max(initial=0))
+
+    def _square(self, change: np.ndarray) -> float:
+        return max(float((change[self._unknowns.is_coordinate] ** 2).sum()), 1e-300)
+
+    def _solve(self, state: State, follow: bool) -> Step:
+        freedom = self._freedom
+        if follow:
+            freedom.follow(state)
+        normals = Normals(state, self._weights)
+        factor = self._regular_factor(normals)
+
+        def refine(basis: np.ndarray) -> np.ndarray:
+            rough = state.view.space.curved or freedom.is_rough
+            return basis - factor.solve(normals.matrix @ basis) if rough else basis
+
+        change = freedom.without_loose_motion(factor.solve(normals.right))
+        transformation = freedom.transformation(refine)
+        if transformation:
+            offset = self._unknowns.gather(state.coordinates - (freedom.datum.reference - state.view.origin))
+            change = change - transformation.removed(offset + change)
+        return Step(normals, factor, transformation, change)
+
+    def _regular_factor(self, normals: Normals) -> Factor:
+        """Factorise; when a pivot gives cause, look for loose points first."""
+        freedom, state = self._freedom, normals.state
+        pins = freedom.pins
+        try:
+            factor: Factor | None = normals.factorise(pins, self._feedback.tick)
+        except BreakdownError:
+            factor = None
+        weakest = normals.weakest_pivot(factor) if factor else 0.0
+        if self._searched_at is None:  # curvature can make a hinge look stiff
+            doubtful = weakest < 1 or state.view.space.curved
+        else:
+            doubtful = weakest < min(1, self._searched_at / 2)
+        try:
+            if doubtful or factor is None:
+                freedom.search(state)
+                if factor is None or (freedom.pins != pins).any():
+                    factor = None
+                    factor = normals.factorise(freedom.pins, self._feedback.tick)
+                self._searched_at = normals.weakest_pivot(factor)
+        except BreakdownError as breakdown:
+            raise self._too_weak(state, breakdown) from None
+        return factor
+
+    def _too_weak(self, state: State, breakdown: BreakdownError) -> NetworkError:
+        point = state.equations.network.points.ids[self._unknowns.point[breakdown.unknown]]
+        return NetworkError(
+            f"Around point {point} the network is too weak for the arithmetic: either standard deviations there "
+            "differ by more than ten million times, or a very long chain hangs free. For an exact observation use "
+            "'hold' instead of a tiny sd; give a long chain control on its way."
+        )
+
+    def _damped(self, state: State, damping: float) -> tuple[State, float]:
+        """One step that lowers the cost, and the damping for the next: the curvature that the normals missed."""
+        normals = Normals(state, self._weights)
+        for _ in range(_DAMPING_TRIALS):
+            try:
+                change = normals.factorise(self._freedom.pins, self._feedback.tick, damping).solve(normals.right)
+            except BreakdownError:
+                damping *= 100
+                continue
+            trial, square, curvature = state.moved(change), self._square(change), normals.curvature(change)
+            gain = normals.cost(state, change) - normals.cost(trial, change)
+            missed = (2 * (curvature + damping * square) - gain - curvature) / square
+            if gain >= 0:
+                finished = self._size(change) < _DAMPED_DOWN_TO or abs(missed) * square < 0.05 * curvature
+                return trial, 0.0 if finished else float(np.clip(missed, damping / 10, damping * 2))
+            damping = float(np.clip(missed, 2 * damping, 10 * damping))
+        return state, 0.0

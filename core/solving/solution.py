@@ -1,0 +1,180 @@
+"""The solver's face to the rest of the core: a network goes in, and a solution comes out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..feedback import Feedback
+from ..model.network import Network
+from ..sparse.inverse import sandwich_diagonal, selected_inverse
+from .cofactors import Cofactors
+from .design import Equations, State
+from .freedom import Datum, Freedom
+from .iteration import Iteration, Outcome
+from .refusals import refuse_broken_holds, refuse_open_datum
+from .unknowns import Unknowns
+from .weights import coupling, weight_matrix
+
+
+@dataclass(frozen=True)
+class Redundancy:
+    """Diagonals by observation, for weights P and the cofactors Qvv of the residuals."""
+
+    adjusted_cofactor: np.ndarray  # of A Q Aᵀ
+    number: np.ndarray  # of Qvv P
+    test_weight: np.ndarray  # of P Qvv P: the inverse variance of an estimated error in the observation
+
+
+class Solver:
+    """Adjusts one network, as often as wanted with other weights, ordering the unknowns only once."""
+
+    def __init__(self, network: Network, start: np.ndarray, datum: Datum, limit: int, feedback: Feedback) -> None:
+        self.network, self.datum, self.feedback = network, datum, feedback
+        self._start, self._limit = start, limit
+        feedback.stage(0.2, "Ordering the unknowns")
+        self.unknowns = Unknowns(network, start, coupling(network))
+        origin = [
+            np.round(np.median(start[needed, axis]), -2) if needed.any() else 0
+            for axis, needed in enumerate(network.needed.T)
+        ]
+        self._equations = Equations(network, self.unknowns, np.array(origin, float))
+
+    def initial_state(self) -> State:
+        return self._equations.start(self._start)
+
+    def solve(
+        self, sd: np.ndarray | None = None, active: np.ndarray | None = None, after: State | None = None
+    ) -> Solution:
+        """Adjust the ``active`` rows with these standard deviations, going on from an earlier state if given."""
+        observations = self.network.observations
+        sd = observations.sd if sd is None else sd
+        active = observations.use if active is None else active
+        weights = weight_matrix(self.network, sd, active)
+        state = after or self.initial_state()
+        freedom = Freedom(state, weights, active, self.datum, self.feedback.tick)
+        refuse_open_datum(self.network, freedom)
+        outcome = Iteration(weights, freedom, self.feedback).run(state, self._limit)
+        solution = Solution(self, sd, active, weights, freedom, outcome, single_step=self._limit == 1)
+        refuse_broken_holds(self.network, outcome)
+        return solution
+
+
+@dataclass(frozen=True)
+class Solution:
+    solver: Solver
+    sd: np.ndarray
+    active: np.ndarray
+    weights: sparse.csr_matrix
+    freedom: Freedom
+    outcome: Outcome
+    single_step: bool
+
+    @property
+    def network(self) -> Network:
+        return self.solver.network
+
+    @property
+    def state(self) -> State:
+        return self.outcome.state
+
+    @property
+    def design(self) -> sparse.csr_matrix:
+        return self.outcome.step.normals.state.design
+
+    @cached_property
+    def coordinates(self) -> np.ndarray:
+        adjusted = self.state.coordinates + self.state.view.origin
+        return np.where(self.solver.unknowns.coordinate >= 0, adjusted, self.solver.datum.reference)
+
+    @cached_property
+    def published_coordinates(self) -> np.ndarray:
+        """Without those of undetermined points and azimuth marks, which only the start values gave them."""
+        coordinates = np.where(self.undetermined & (not self.keeps_loose_points), np.nan, self.coordinates)
+        coordinates[self.solver.datum.marks, :2] = np.nan
+        return coordinates
+
+    @cached_property
+    def residuals(self) -> np.ndarray:
+        """Adjusted minus observed, on all rows in use. After a single step, those of the linear model."""
+        step = self.outcome.step
+        if self.single_step:
+            return self.design @ step.change - step.normals.state.misclosure
+        return -self.state.misclosure
+
+    @cached_property
+    def vtpv(self) -> float:
+        return max(float(self.residuals @ (self.weights @ self.residuals)), 0.0)
+
+    @cached_property
+    def loose_vectors(self) -> sparse.csc_matrix:
+        return self.freedom.loose_vectors()
+
+    @cached_property
+    def undetermined(self) -> np.ndarray:
+        """By point and axis. East and north are undetermined together."""
+        moves = np.zeros(self.solver.unknowns.size, bool)
+        moves[self.loose_vectors.indices] = True
+        loose = self.solver.unknowns.spread(moves & ~self.freedom.on_mark)
+        loose[:, :2] = loose[:, :2].any(axis=1, keepdims=True)
+        return loose & (self.solver.unknowns.coordinate >= 0)
+
+    @property
+    def keeps_loose_points(self) -> bool:
+        return self.solver.datum.name == "pseudoinverse"
+
+    @cached_property
+    def defect(self) -> int:
+        loose = self.loose_vectors.shape[1] if self.keeps_loose_points else 0
+        return int(self.freedom.motions.anchored.sum() + loose)
+
+    @property
+    def unknown_count(self) -> int:
+        """Without the freedom of undetermined points and azimuth marks, which are not in the solution."""
+        return self.solver.unknowns.count - int(self.freedom.pins.sum()) + self.defect
+
+    @cached_property
+    def repeated_holds(self) -> np.ndarray:
+        """Held rows that follow from other held rows or from the fixed coordinates, and so say nothing."""
+        unknowns = self.solver.unknowns
+        return unknowns.held_rows[self.outcome.step.factor.skipped[unknowns.multiplier]]
+
+    @property
+    def observation_count(self) -> int:
+        return int(self.active.sum()) - len(self.repeated_holds)
+
+    @property
+    def dof(self) -> int:
+        return self.observation_count - self.unknown_count + self.defect
+
+    @property
+    def variance_factor(self) -> float:
+        return self.vtpv / self.dof if self.dof > 0 else np.nan
+
+    def solve(self, right: np.ndarray) -> np.ndarray:
+        """Q times some columns, in the pinned datum, which is as good as any for what observations can measure."""
+        return self.outcome.step.factor.solve(right)
+
+    @cached_property
+    def _inverse(self) -> sparse.csr_matrix:
+        return selected_inverse(self.outcome.step.factor, self.solver.feedback.tick)
+
+    @cached_property
+    def cofactors(self) -> Cofactors:
+        return Cofactors(self._inverse, self.outcome.step.transformation, self.solve)
+
+    @cached_property
+    def redundancy(self) -> Redundancy:
+        design, weights, weight = self.design, self.weights, self.weights.diagonal()
+        cofactor = np.maximum(sandwich_diagonal(design, self._inverse, design), 0)
+        absorbed, twice_weighted = weight * cofactor, weight**2 * cofactor
+        correlated = np.flatnonzero(np.diff(weights.indptr) > 1)
+        if len(correlated):
+            weighted = weights[correlated] @ design
+            absorbed[correlated] = sandwich_diagonal(design[correlated], self._inverse, weighted)
+            twice_weighted[correlated] = sandwich_diagonal(weighted, self._inverse, weighted)
+        number = np.where(weight > 0, 1 - absorbed, 0)
+        return Redundancy(cofactor, number, np.maximum(weight - twice_weighted, 0))

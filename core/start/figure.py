@@ -1,0 +1,80 @@
+"""The plane figure of a network as a graph: which lengths and which bundles of rays meet at each point."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from statistics import median
+
+from ..model.clues import Clues
+from .loci import agreed_angle
+
+NORTH = 0  # the bundle of all azimuths
+
+
+class Figure:
+    """A bundle is a group of rays whose angles to each other are known: a set of directions, or adjoining angles.
+
+    ``readings[p][q][bundle]`` is the azimuth from p to q less the bundle's orientation, whichever end it was read at.
+    """
+
+    def __init__(self, clues: Clues, more_lengths: list[tuple[int, int, float]]) -> None:
+        self.lengths: dict[int, dict[int, float]] = defaultdict(dict)
+        self.readings: dict[int, dict[int, dict[int, float]]] = defaultdict(dict)
+        self.own: dict[int, dict[int, list[int]]] = defaultdict(dict)  # the targets of each bundle read at a station
+        self.neighbours: dict[int, dict[int, None]] = defaultdict(dict)
+        offsets = _offsets(clues)
+        self._add_lengths([*clues["distance"], *more_lengths, *((p, q, abs(z)) for p, q, z in offsets)])
+        rays = [(p, q, angle, NORTH) for p, q, angle in clues["bearing"]]
+        rays += [(p, q, math.atan2(z.imag, z.real), NORTH) for p, q, z in offsets]
+        rays += [(p, q, angle, 1 + number) for p, q, angle, number in clues["direction"]]
+        self._add_rays(rays + _rays_of_angles(clues["angle"]))
+        known = [length for lengths in self.lengths.values() for length in lengths.values()]
+        self.typical_length = median(known) if known else None
+
+    def _add_lengths(self, lengths: list[tuple[int, int, float]]) -> None:
+        repeated = defaultdict(list)
+        for p, q, length in lengths:
+            repeated[(p, q) if p < q else (q, p)].append(length)
+        for (p, q), values in repeated.items():
+            self.lengths[p][q] = self.lengths[q][p] = max(median(values), 1e-6)
+            self.neighbours[p][q] = self.neighbours[q][p] = None
+
+    def _add_rays(self, rays: list[tuple[int, int, float, int]]) -> None:
+        repeated = defaultdict(list)
+        for p, q, angle, bundle in rays:
+            repeated[p, q, bundle].append(angle)
+        for (p, q, bundle), angles in repeated.items():
+            angle = agreed_angle(angles)[0]
+            self.readings[p].setdefault(q, {})[bundle] = angle
+            self.readings[q].setdefault(p, {})[bundle] = angle + math.pi
+            self.neighbours[p][q] = self.neighbours[q][p] = None
+            if bundle != NORTH:
+                self.own[p].setdefault(bundle, []).append(q)
+
+
+def _offsets(clues: Clues) -> list[tuple[int, int, complex]]:
+    """The pairs of points whose differences in both east and north are observed."""
+    parts: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)
+    for p, q, axis, length in clues["difference"]:
+        parts[min(p, q), max(p, q)][axis] = length if p < q else -length
+    return [(p, q, complex(part[1], part[0])) for (p, q), part in parts.items() if 0 in part and 1 in part]
+
+
+def _rays_of_angles(angles: list[tuple]) -> list[tuple[int, int, float, int]]:
+    """Chain the angles of each station into bundles, which get negative numbers."""
+    turns: dict[tuple[int, int], dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for station, fore, back, angle in angles:
+        turns[station, back][fore].append(angle)
+        turns[station, fore][back].append(-angle)
+    rays: dict[tuple[int, int], tuple[float, int]] = {}
+    for station, first in turns:
+        if (station, first) not in rays:
+            bundle, waiting = -1 - len(rays), [first]
+            rays[station, first] = (0.0, bundle)
+            for back in waiting:
+                for fore, repeats in turns[station, back].items():
+                    if (station, fore) not in rays:
+                        rays[station, fore] = (rays[station, back][0] + agreed_angle(repeats)[0], bundle)
+                        waiting.append(fore)
+    return [(station, target, angle, bundle) for (station, target), (angle, bundle) in rays.items()]
