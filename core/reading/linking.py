@@ -1,0 +1,81 @@
+"""Joins the tables: names of points and sets become numbers, and what looks like a slip is pointed out."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ..feedback import Feedback, listed, named
+from ..model.network import Correlations, Observations, Points
+from ..units import wrap
+from . import cells
+from .observations import Batch
+
+
+def link(points: Points, batches: list[Batch], feedback: Feedback) -> tuple[Points, Observations, Correlations]:
+    observations = Observations.joined([batch.observations for batch in batches])
+    correlations, offset = Correlations.none(), 0
+    for batch in batches:
+        pairs = batch.correlations
+        correlations = correlations.plus(Correlations(pairs.first + offset, pairs.second + offset, pairs.rho))
+        offset += len(batch.observations)
+
+    names, codes = cells.distinct(np.concatenate([[""], points.ids, observations.ends.ravel()]))
+    ends = (codes[1 + len(points) :] - 1).reshape(-1, 3)
+    new = np.array(names[1 + len(points) :], object)
+    if len(new):
+        feedback.note(f"Only the observations name the new {named('point', new)}.")
+        _suggest_names(points.ids, new, feedback)
+
+    oriented = np.flatnonzero(observations.attribute("oriented"))
+    orientation = np.full(len(observations), -1)
+    sets = cells.distinct(observations.orientation[oriented])[1]
+    orientation[oriented] = np.unique(ends[oriented, 0] * (sets.max(initial=0) + 1) + sets, return_inverse=True)[1]
+    points = Points.joined([points, Points.new(new)])
+    observations = replace(observations, ends=ends, orientation=orientation)
+    _check_repeated_readings(points, observations, feedback)
+    return points, observations, correlations
+
+
+def _loosely(name: str) -> str:
+    squeezed = re.sub(r"[\s_]", "", name).casefold()
+    return repr(float(squeezed)) if re.fullmatch(r"\d+(\.\d+)?", squeezed) else squeezed
+
+
+def _suggest_names(listed_ids: np.ndarray, new: np.ndarray, feedback: Feedback) -> None:
+    seen = {_loosely(name): name for name in listed_ids[::-1]}
+    pairs = [(name, twin) for name in new if (twin := seen.setdefault(_loosely(name), name)) != name]
+    if pairs:
+        doubts = listed((f"'{name}' (did you mean '{twin}'?)" for name, twin in pairs), 20)
+        feedback.warn(f"Names must match exactly, so these are taken as new points of their own: {doubts}")
+
+
+def warn_of_repeated_ids(observations: Observations, feedback: Feedback) -> None:
+    repeated = [name for name, count in Counter(observations.ids.tolist()).items() if count > 1]
+    if repeated:
+        feedback.warn(
+            f"Several observations share the obs_id {listed(repeated)}. All are used; tell them apart by their points."
+        )
+
+
+def _check_repeated_readings(points: Points, observations: Observations, feedback: Feedback) -> None:
+    """Two readings to one target in one set should agree."""
+    rows = np.flatnonzero((observations.orientation >= 0) & observations.use)
+    sights = observations.orientation[rows] * len(points) + observations.ends[rows, 1]
+    _, first, same = np.unique(sights, return_index=True, return_inverse=True)
+    gap = np.abs(wrap(observations.value[rows] - observations.value[rows[first]][same]))
+    reversed_ = gap > math.pi - 0.01
+    for mask, cure in (
+        (reversed_, "by half a circle. If they are of the second face, write 2 in a column 'face'"),
+        (
+            ~reversed_ & (gap > 0.01),
+            "widely. If the instrument was set up again, tell the set-ups apart in a column 'set'",
+        ),
+    ):
+        if mask.any():
+            stations = named("station", dict.fromkeys(points.ids[observations.ends[rows[mask], 0]]))
+            feedback.warn(f"At {stations}, directions to the same target differ {cure}.")

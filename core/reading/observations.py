@@ -1,0 +1,214 @@
+"""One table of observations."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..feedback import counted, named
+from ..model.kinds import Kind
+from ..model.network import Correlations, Observations
+from ..units import METRES, Unit, Units
+from . import angles, cells
+from .layout import Entry
+from .sheet import Sheet
+from .vocabulary import COMPONENTS
+
+_FACES = {"": False, **dict.fromkeys(("1", "i", "l", "fl", "f1", "left", "d", "direct"), False)}
+_FACES.update(dict.fromkeys(("2", "ii", "r", "fr", "f2", "right", "reverse"), True))
+_PAIRS = ((0, 1, "cxy"), (0, 2, "cxz"), (1, 2, "cyz"))
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Observations whose ``ends`` and ``orientation`` are still names, and whose rows are numbered within the table."""
+
+    observations: Observations
+    correlations: Correlations
+
+
+def ends_needed(sheet: Sheet, entries: list[Entry]) -> np.ndarray:
+    return np.max([np.zeros(len(sheet), int), *(entry.rows * entry.kind.ends for entry in entries)], axis=0)
+
+
+def read_observations(sheet: Sheet, entries: list[Entry], names: np.ndarray, units: Units, first_row: int) -> Batch:
+    """``first_row`` is the number of rows in the tables before this one."""
+    use, hold = sheet.flags("use", True), sheet.flags("hold", False)
+    values = [_values(sheet, entry, units, use) for entry in entries]
+    _turn_second_face(sheet, entries, values)
+    for entry, value in zip(entries, values):
+        _check_limits(sheet, entry, value, units, use)
+    sds = [_sds(sheet, entry, units, use & ~hold) for entry in entries]
+
+    row = np.concatenate([np.flatnonzero(entry.rows) for entry in entries])
+    which = np.repeat(np.arange(len(entries)), [entry.rows.sum() for entry in entries])
+    order = np.lexsort((which, row))
+    row, which = row[order], which[order]
+
+    def each(per_entry: list) -> np.ndarray:
+        return np.array(per_entry, object if isinstance(per_entry[0], str) else None)[which]
+
+    def gathered(columns: list[np.ndarray]) -> np.ndarray:
+        return np.concatenate([column[entry.rows] for entry, column in zip(entries, columns)])[order]
+
+    ids = sheet.text("obs_id").copy()
+    ids[ids == ""] = list(map(str, (np.flatnonzero(ids == "") + first_row + 1).tolist()))
+    ends = np.where(np.arange(3) < each([entry.kind.ends for entry in entries])[:, None], names[row], "")
+    group = sheet.text("group")[row]
+    observations = Observations(
+        ids=ids[row] + each([entry.suffix for entry in entries]),
+        kind=each([entry.code for entry in entries]).astype(np.int8),
+        ends=ends,
+        value=gathered(values),
+        sd=np.where(hold[row], np.nan, gathered(sds)),
+        hi=_height_above(sheet, "hi", entries, units)[row],
+        ht=_height_above(sheet, "ht", entries, units)[row],
+        route=_routes(sheet, entries, units)[row],
+        orientation=sheet.text("set")[row],
+        use=use[row],
+        hold=hold[row],
+        group=np.where(group == "", each([entry.kind.name for entry in entries]), group),
+        source_row=row + first_row,
+    )
+    first_components = np.flatnonzero(each([entry.kind.component == 0 for entry in entries]))
+    return Batch(observations, _vector_correlations(sheet, observations, first_components, row, units))
+
+
+def _values(sheet: Sheet, entry: Entry, units: Units, use: np.ndarray) -> np.ndarray:
+    if entry.value not in sheet:
+        sheet.missing(f"'{entry.value}', which the type '{entry.kind.name}' needs")
+        return np.full(len(sheet), np.nan)
+    empty = entry.rows & use & ~sheet.filled(entry.value)
+    sheet.fault(empty, entry.value, "the value is empty. Fill it in, or set 'use' to false.")
+    if entry.kind.angular:
+        return sheet.angles(entry.value, units.angle_in, entry.rows, lambda _, *text: _angle(entry.kind, *text))
+    if entry.kind.ends == 1:  # a coordinate is never converted by the unit of the measurements
+        return sheet.lengths(entry.value, units.height if entry.kind.axes == (2,) else units.coordinate, entry.rows)
+    return sheet.lengths(entry.value, units.length, entry.rows)
+
+
+def _angle(kind: Kind, text: str, packed: bool) -> float:
+    if not angles.is_bearing(text):
+        return angles.sexagesimal(text)
+    if not kind.needs_north:
+        raise angles.AngleError(f"is a bearing, which belongs to the type or column 'azimuth', not '{kind.name}'")
+    return angles.bearing(text, packed)
+
+
+def _turn_second_face(sheet: Sheet, entries: list[Entry], values: list[np.ndarray]) -> None:
+    """A zenith angle beyond the half circle, or the column 'face', shows that the telescope was reversed."""
+    words, places = cells.distinct(sheet.text("face"))
+    faces = [_FACES.get(word.lower()) for word in words]
+    unknown = np.array([face is None for face in faces], bool)[places]
+    sheet.fault(unknown, "face", lambda row: f"{sheet.cell('face', row)} is no face. Write 1 or 2.")
+    second = np.array([bool(face) for face in faces], bool)[places]
+    for entry, value in zip(entries, values):
+        if entry.kind.two_faces:
+            beyond = (value > math.pi + 1e-9) & (value < math.tau)
+            value[beyond] = math.tau - value[beyond]
+            second |= beyond
+    for entry, value in zip(entries, values):
+        if entry.kind.oriented:
+            value[second] = np.mod(value[second] - math.pi, math.tau)
+    if second.any():
+        sheet.feedback.note(
+            f"{sheet.name}: {counted(int(second.sum()), 'row')} in the second face, turned into the first."
+        )
+
+
+def _check_limits(sheet: Sheet, entry: Entry, value: np.ndarray, units: Units, use: np.ndarray) -> None:
+    kind, (low, high) = entry.kind, entry.kind.limits
+    maybe_gon = kind.angular and units.angle_in.name != "gon"
+    hint = f" The angles are read as {units.angle_in.name}; if they are gon, set 'angle-unit'." if maybe_gon else ""
+    sheet.fault(
+        use & ((value < low) | (value > high)),
+        entry.value,
+        lambda row: f"the {kind.name} {sheet.cell(entry.value, row)} must be {kind.limits_in_words}.{hint}",
+    )
+    wound = use & (np.abs(value) > math.tau + 1e-9) & (np.abs(value) <= high) & kind.angular
+    if wound.any():
+        sheet.feedback.warn(
+            f"{sheet.name}: the {kind.name} in {named('row', np.flatnonzero(wound) + 1)} is beyond a full circle.{hint}"
+        )
+    sheet.fault(use & (np.abs(value) > 1e9), entry.value, "the value is too large to be a measurement.")
+
+
+def _sds(sheet: Sheet, entry: Entry, units: Units, weighted: np.ndarray) -> np.ndarray:
+    sd = np.full(len(sheet), np.nan)
+    roles = [entry.sd, *(["sd"] if entry.sd != "sd" and not entry.suffix else [])]
+    if entry.kind.component >= 0:
+        role = "c" + 2 * COMPONENTS[entry.kind.component][1]
+        variance = sheet.lengths(role, units.length, entry.rows, power=2)
+        sheet.fault(weighted & (variance <= 0), role, "a variance must be greater than 0.")
+        sd = np.sqrt(np.where(variance > 0, variance, np.nan))
+    for role in roles:
+        rows = entry.rows & np.isnan(sd)
+        read = (
+            sheet.angles(role, units.angle_sd, rows)
+            if entry.kind.angular
+            else sheet.lengths(role, units.length_sd, rows)
+        )
+        sheet.fault(
+            weighted & (read <= 0),
+            role,
+            "the standard deviation must be greater than 0. Leave it empty to use the instrument model, or set 'hold' "
+            "for an exact value.",
+        )
+        sheet.fault(
+            weighted & (read > 0) & ((read < 1e-15) | (read > 1e9)),
+            role,
+            "no instrument has such a standard deviation.",
+        )
+        sd = np.where(read > 0, read, sd)
+    return sd
+
+
+def _height_above(sheet: Sheet, role: str, entries: list[Entry], units: Units) -> np.ndarray:
+    rows = np.any([entry.rows & entry.kind.raised for entry in entries], axis=0)
+    heights = sheet.lengths(role, units.length, rows)
+    empty = rows & np.isnan(heights)
+    if empty.any() and np.nan_to_num(heights).any():
+        first = sheet.place(int(empty.argmax()))
+        sheet.feedback.warn(
+            f"{sheet.name}: '{sheet.columns[role]}' is empty in {counted(int(empty.sum()), 'row')}, from {first} on, and is taken as 0."
+        )
+    return np.nan_to_num(heights)
+
+
+def _routes(sheet: Sheet, entries: list[Entry], units: Units) -> np.ndarray:
+    """The lengths of levelling runs, which matter only where the instrument model gives the sd."""
+    rows = np.any([entry.rows & entry.kind.levelled & ~sheet.filled(entry.sd) for entry in entries], axis=0)
+    if "length_km" not in sheet or not rows.any():
+        return np.full(len(sheet), np.nan)
+    name = sheet.columns["length_km"]
+    in_km = "km" in name.lower() or sheet.vocabulary.role_chosen_for(name)
+    routes = sheet.lengths("length_km", Unit.of("km") if in_km else units.length, rows)
+    sheet.fault(routes <= 0, "length_km", "the length of a levelling run must be greater than 0.")
+    if not (in_km or sheet.stated_unit("length_km", METRES)):
+        sheet.feedback.warn(
+            f"{sheet.name}: '{name}' is taken as the length of each levelling run in {units.length.name}. "
+            "If it is in kilometres, name the column 'length_km'."
+        )
+    return routes
+
+
+def _vector_correlations(
+    sheet: Sheet, observations: Observations, first: np.ndarray, row: np.ndarray, units: Units
+) -> Correlations:
+    is_vector = np.zeros(len(sheet), bool)
+    is_vector[row[first]] = True
+    found = Correlations.none()
+    for one, other, role in _PAIRS:
+        covariance = sheet.lengths(role, units.length, is_vector, power=2)[row[first]]
+        rho = covariance / (observations.sd[first + one] * observations.sd[first + other])
+        weighted = observations.use[first] & ~observations.hold[first]
+        sheet.fault(
+            row[first][weighted & (np.abs(rho) >= 1)], role, "the covariance is larger than the variances allow."
+        )
+        bare = weighted & np.isnan(rho) & (np.nan_to_num(covariance) != 0)
+        sheet.fault(row[first][bare], role, "there is a covariance, but no variances. Fill cxx, cyy and czz.")
+        keep = np.abs(np.nan_to_num(rho)) > 0
+        found = found.plus(Correlations(first[keep] + one, first[keep] + other, rho[keep]))
+    return found

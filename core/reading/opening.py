@@ -1,0 +1,56 @@
+"""From whatever a door hands over to a sheet."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Union
+
+import numpy as np
+
+from ..feedback import Feedback, named
+from ..table import Table
+from . import cells
+from .decoding import read_text
+from .faults import Faults
+from .sheet import Sheet
+from .source import FileTable, TextFile, unique_names
+from .text import HEADER_WITHIN, header_score, read_text_table
+from .vocabulary import Vocabulary
+
+Source = Union[Table, TextFile]
+
+
+def open_sheet(
+    source: Source, vocabulary: Vocabulary, encoding: str | None, faults: Faults, feedback: Feedback
+) -> Sheet:
+    if isinstance(source, Table):
+        return Sheet(_below_title(source, vocabulary, feedback), vocabulary, {}, faults, feedback)
+    sidecar = source.path.with_suffix(".prj")
+    if source.crs is None and sidecar.is_file():
+        source = replace(source, crs=read_text(sidecar, None, feedback).strip())
+    searching = replace(vocabulary, chosen={**source.roles, **vocabulary.chosen})
+    return Sheet(
+        read_text_table(source, searching, encoding or source.encoding, feedback),
+        vocabulary,
+        source.roles,
+        faults,
+        feedback,
+    )
+
+
+def _below_title(table: Table, vocabulary: Vocabulary, feedback: Feedback) -> Table:
+    """A worksheet arrives with its header among the rows when a title stands above it, or when all of it is text."""
+    if table.geometry is not None or not len(table) or header_score(list(table.columns), vocabulary) > 1:
+        return table
+    grid = np.column_stack([cells.texts(column) for column in table.columns.values()])
+    scores = [header_score(row.tolist(), vocabulary) for row in grid[:HEADER_WITHIN]]
+    top = int(np.argmax(scores))
+    if scores[top] < 2:
+        return table
+    filled = grid != ""
+    if above := np.flatnonzero(filled[:top].any(axis=1)).tolist():
+        feedback.note(f"{table.name}: skipped above the header: {named('row', (row + 1 for row in above))}.")
+    rows = top + 1 + np.flatnonzero(filled[top + 1 :].any(axis=1))
+    names = unique_names(grid[top].tolist())
+    columns = {name: grid[rows, i] for i, name in enumerate(names) if filled[top:, i].any()}
+    return FileTable(columns, rows + 1, name=table.name, crs=table.crs)
