@@ -1,0 +1,120 @@
+"""The classic mistakes of units and conventions. When the fit is hopeless, other readings of the input are tried."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from ..adjustment import prepare
+from ..errors import InputError, NetworkError
+from ..feedback import Feedback, listed
+from ..model.instrument import Instrument
+from ..model.network import Correlations, Network
+from ..reading.angles import unpack
+from ..results.formats import packed
+from ..units import METRES, Units
+
+HOPELESS_ABOVE = 100.0  # the variance factor
+_SAMPLE = 150  # points
+
+
+def misreadings(network: Network, units: Units, datum: str, instrument: Instrument, feedback: Feedback) -> str | None:
+    """What would mend the fit, if any one change of unit or convention does."""
+    feedback.stage(0.8, "Looking for a mistake of units")
+    sample = _sample(network)
+    datum = datum if sample is network else "auto"
+    now = _badness(sample, datum, instrument, feedback)
+    if now < HOPELESS_ABOVE / 4:
+        return None
+    trials = [(_badness(other, datum, instrument, feedback), words) for words, other in _readings(sample, units)]
+    best = min((badness for badness, _ in trials), default=math.inf)
+    if not best < now / 30:
+        return None
+    return f"It looks as if {listed((words for badness, words in trials if badness <= 2 * best + 1), last='or as if')}. Read so, the network fits far better."
+
+
+def _readings(network: Network, units: Units) -> Iterator[tuple[str, Network]]:
+    observations = network.observations
+    value, angular = observations.value, observations.angular
+    lengths = ~angular & (observations.attribute("ends") > 1)
+    turning = angular & ~observations.attribute("spatial")
+
+    def changed(rows: np.ndarray, values: np.ndarray) -> Network:
+        return network.with_observations(value=np.where(rows, values, value))
+
+    if lengths.any():
+        in_metres = units.length.name == "m"
+        factor = METRES["ft"] if in_metres else 1 / units.length.factor
+        words = (
+            "feet, not metres (set 'length-unit' to ft or us-ft)"
+            if in_metres
+            else "metres, not feet (set 'length-unit' to m)"
+        )
+        scaled = changed(lengths, value * factor).with_observations(
+            hi=observations.hi * factor, ht=observations.ht * factor
+        )
+        yield f"the lengths are in {words}", scaled
+    if angular.any():
+        names = {"deg": "decimal degrees", "gon": "gon", "dms": "packed sexagesimal, ddd.mmss", "rad": "radians"}
+        as_written = value / units.angle_in.factor
+        as_written = packed(as_written) if units.angle_in.name == "dms" else as_written
+        others = {
+            "deg": np.radians(as_written),
+            "gon": as_written * math.pi / 200,
+            "dms": np.radians(unpack(as_written)),
+        }
+        for unit, radians in {**others, "rad": as_written}.items():
+            if unit != units.angle_in.name and (np.abs(radians[angular & observations.use]) <= 2 * math.tau).all():
+                words = (
+                    f"the angles are in {names[unit]}, not {names[units.angle_in.name]} (set 'angle-unit' to {unit})"
+                )
+                yield words, changed(angular, radians)
+    if turning.any():
+        yield "the angles run counter-clockwise (subtract each from a full circle)", changed(turning, -value)
+    if np.isfinite(network.points.given[:, :2]).any():
+        swapped = network.with_points(
+            given=network.points.given[:, [1, 0, 2]], drawn=network.points.drawn[:, [1, 0, 2]]
+        )
+        yield "east and north are swapped (choose the columns with 'point-columns', such as east=y,north=x)", swapped
+
+
+def _badness(network: Network, datum: str, instrument: Instrument, feedback: Feedback) -> float:
+    """The variance factor, and as much as a hopeless one for each hundredth of the start values that had to go."""
+    muted = feedback.muted()
+    try:
+        prepared = prepare(network, None, datum, instrument, muted)
+        solution = prepared.solver(8, muted).solve()
+    except (InputError, NetworkError):
+        return math.inf
+    given = np.isfinite(network.points.given[:, 0]) & network.needed[:, 0] & ~prepared.start.placeholder
+    discarded = (given & np.isnan(prepared.start.given[:, 0])).sum() / max(given.sum(), 1)
+    return solution.vtpv / max(solution.dof, 1) + 100 * HOPELESS_ABOVE * discarded
+
+
+def _sample(network: Network) -> Network:
+    """A large network is represented by the surroundings of one point."""
+    points, observations = network.points, network.observations
+    if len(points) <= _SAMPLE:
+        return network
+    pairs = observations.ends[observations.use][:, [0, 1, 0, 2]].reshape(-1, 2)
+    pairs = pairs[pairs[:, 1] >= 0]
+    if not len(pairs):
+        return network
+    graph = sparse.csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points),) * 2)
+    kept = np.sort(csgraph.breadth_first_order(graph, pairs[0, 0], directed=False, return_predecessors=False)[:_SAMPLE])
+    number = np.full(len(points) + 1, -2)
+    number[kept], number[-1] = np.arange(len(kept)), -1
+    rows = observations.take(np.flatnonzero((number[observations.ends] > -2).all(axis=1)))
+    near = points.take(kept)
+    loosened = replace(
+        near, fixed=np.zeros_like(near.fixed), sd=np.full_like(near.sd, np.nan), datum_weight=0 * near.datum_weight
+    )
+    geoid = np.broadcast_to(network.space.geoid, len(points))[kept]
+    return Network(
+        loosened, replace(rows, ends=number[rows.ends]), Correlations.none(), replace(network.space, geoid=geoid)
+    )

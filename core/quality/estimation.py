@@ -1,0 +1,60 @@
+"""Runs the solver as the options ask: plainly, with data snooping, robustly, and with variance components."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..solving.solution import Solution, Solver
+from .groups import Components, Groups, estimate_components
+from .robust import reweight
+from .screening import gross_errors
+from .snooping import snoop
+from .statistics import OutlierTest
+
+_ALTERNATIONS = 5
+
+
+@dataclass(frozen=True)
+class Estimate:
+    solution: Solution
+    sd: np.ndarray  # after variance components, and before any reweighting
+    weight: np.ndarray | None = None  # of robust estimation
+    lost: np.ndarray | None = None
+    twins: dict[int, list[int]] = field(default_factory=dict)
+    components: Components | None = None
+
+
+def estimate(solver: Solver, outliers: str, with_components: bool, test: OutlierTest) -> Estimate:
+    observations = solver.network.observations
+    gross = np.zeros(len(observations), bool) if outliers == "flag" else gross_errors(solver)
+    if not with_components:
+        return _treat_outliers(solver, observations.sd, gross, outliers, test)
+
+    # Blunders inflate the components, and wrong components make blunders of good rows: so take turns.
+    result = Estimate(solver.solve(active=observations.use & ~gross), observations.sd)
+    member, factor = Groups.of(result.solution).member, None
+    for turn in range(_ALTERNATIONS):
+        components = estimate_components(result.solution, factor)
+        factor = components.factor
+        result = replace(
+            result, solution=components.solution, sd=observations.sd * factor[member], components=components
+        )
+        if outliers == "flag" or turn == _ALTERNATIONS - 1:
+            break
+        treated = _treat_outliers(solver, result.sd, gross, outliers, test)
+        if turn and (treated.solution.active == result.solution.active).all():
+            break
+        result = treated
+    return result
+
+
+def _treat_outliers(solver: Solver, sd: np.ndarray, gross: np.ndarray, outliers: str, test: OutlierTest) -> Estimate:
+    if outliers == "snoop":
+        snooped = snoop(solver, sd, gross, test)
+        return Estimate(snooped.solution, sd, twins=snooped.twins)
+    if outliers == "robust":
+        reweighted = reweight(solver, sd, gross, test)
+        return Estimate(reweighted.solution, sd, reweighted.weight, reweighted.lost)
+    return Estimate(solver.solve(sd), sd)

@@ -1,0 +1,78 @@
+"""Covariances of points and of the lines between them, and their ellipses."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.network import Observations
+from ..solving.solution import Solution
+from ..units import positive
+
+_ENTRIES = ((0, 0), (1, 1), (0, 1), (2, 2))
+
+
+@dataclass(frozen=True)
+class Covariances:
+    """In square metres; NaN where the coordinate is not part of the solution."""
+
+    ee: np.ndarray
+    nn: np.ndarray
+    en: np.ndarray
+    hh: np.ndarray
+
+    @property
+    def sd(self) -> np.ndarray:
+        return np.sqrt(np.maximum(np.column_stack([self.ee, self.nn, self.hh]), 0))
+
+    def scaled(self, variance_factor: float) -> Covariances:
+        return Covariances(*(entry * variance_factor for entry in (self.ee, self.nn, self.en, self.hh)))
+
+    def ellipses(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The semi-axes of the standard ellipses, and the azimuth of the major one on the map."""
+        mean, spread = (self.ee + self.nn) / 2, np.hypot((self.nn - self.ee) / 2, self.en)
+        azimuth = positive(np.arctan2(2 * self.en, self.nn - self.ee) / 2, np.pi)
+        return np.sqrt(np.maximum(mean + spread, 0)), np.sqrt(np.maximum(mean - spread, 0)), azimuth
+
+    def along(self, east: np.ndarray, north: np.ndarray) -> np.ndarray:
+        """The standard deviation in the direction of unit vectors."""
+        return np.sqrt(np.maximum(east**2 * self.ee + 2 * east * north * self.en + north**2 * self.nn, 0))
+
+
+def solved_coordinates(solution: Solution) -> np.ndarray:
+    """By point and axis: whether the adjustment vouches for the coordinate, as an unknown or as a held one."""
+    network = solution.network
+    solved = network.needed | (network.points.fixed & network.needed.any(axis=1, keepdims=True))
+    solved[solution.solver.datum.marks, :2] = False
+    return solved if solution.keeps_loose_points else solved & ~solution.undetermined
+
+
+def point_cofactors(solution: Solution) -> Covariances:
+    numbers, solved = solution.solver.unknowns.coordinate, solved_coordinates(solution)
+    entries = [solution.cofactors.at(numbers[:, i], numbers[:, j]) for i, j in _ENTRIES]
+    noise = 1e-14 * max(entry.max(initial=0) for entry in entries)  # what a datum leaves of a variance that it takes
+    entries = [np.where(np.abs(entry) < noise, 0, entry) for entry in entries]
+    return Covariances(
+        *(np.where(solved[:, i] & solved[:, j], entry, np.nan) for entry, (i, j) in zip(entries, _ENTRIES))
+    )
+
+
+def observed_pairs(observations: Observations, active: np.ndarray) -> np.ndarray:
+    """Each pair of points that a row ties together, once, in the direction first observed."""
+    pairs = observations.ends[active][:, [0, 2, 0, 1]].reshape(-1, 2)
+    pairs = pairs[pairs[:, 1] >= 0].astype(np.int64)
+    keys = pairs.min(axis=1) * (pairs.max(initial=0) + 1) + pairs.max(axis=1)
+    return pairs[np.sort(np.unique(keys, return_index=True)[1])]
+
+
+def pair_cofactors(solution: Solution, points: Covariances, pairs: np.ndarray) -> Covariances:
+    """Of the coordinate differences of observed pairs."""
+    start, end = pairs.T
+    first, second = solution.solver.unknowns.coordinate[start], solution.solver.unknowns.coordinate[end]
+    entries = []
+    for own, (i, j) in zip((points.ee, points.nn, points.en, points.hh), _ENTRIES):
+        shared = solution.cofactors.at(first[:, i], second[:, j])
+        mirrored = shared if i == j else solution.cofactors.at(first[:, j], second[:, i])
+        entries.append(own[start] + own[end] - shared - mirrored)
+    return Covariances(*entries)
