@@ -1,0 +1,85 @@
+"""The command ``netadjust``, with a subcommand for each verb."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError, NetadjustError
+from ..core.options import Option, settle
+from ..core.verbs.catalogue import VERBS, Verb
+from ..core.version import version
+from .files import open_source
+from .terminal import Terminal, fail
+
+_METAVARS = {"number": "X", "count": "N", "text": "TEXT", "crs": "CRS", "file": "FILE", "flag": "true|false"}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = _parser().parse_args(arguments)
+    try:
+        _run(given.verb, given, Terminal(given.quiet))
+    except NetadjustError as error:
+        fail(str(error))
+        return 2
+    except MemoryError:
+        fail("There is not enough memory for this network. Close other programs, or adjust it in parts.")
+        return 2
+    except KeyboardInterrupt:
+        fail("Cancelled.")
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="netadjust", description="Least-squares adjustment of survey networks.")
+    parser.add_argument("--version", action="version", version=f"netadjust {version()}")
+    commands = parser.add_subparsers(title="verbs", required=True, metavar="VERB")
+    for verb in VERBS:
+        command = commands.add_parser(verb.name, help=verb.title, description=verb.help, allow_abbrev=False)
+        command.set_defaults(verb=verb)
+        files = command.add_argument_group("files", "A layer inside a file is written 'file.gpkg|layername=points'.")
+        for entry in verb.inputs:
+            several: dict[str, Any] = {"nargs": "+", "action": "extend"} if entry.several else {}
+            files.add_argument(
+                f"--{entry.name}", metavar="FILE", required=not entry.optional, help=entry.help, **several
+            )
+        files.add_argument("--output", type=Path, metavar="OUT.gpkg", help="The GeoPackage for all result layers.")
+        files.add_argument("--report", type=Path, metavar="OUT.html", help="The report.")
+        command.add_argument("--quiet", action="store_true", help="Print only warnings and errors.")
+        common, advanced = command.add_argument_group("main options"), command.add_argument_group("other options")
+        for option in verb.options:
+            (common if option.common else advanced).add_argument(f"--{option.name}", **_argument(option))
+    return parser
+
+
+def _argument(option: Option) -> dict[str, Any]:
+    default = "" if option.default is None else f" Default: {str(option.default).lower()}."
+    bare = {"nargs": "?", "const": "true"} if option.sort == "flag" else {}
+    metavar = "|".join(option.choices) or _METAVARS[option.sort]
+    return {"metavar": metavar, "help": f"{option.label}. {option.help}{default}".replace("%", "%%"), **bare}
+
+
+def _run(verb: Verb, given: argparse.Namespace, terminal: Terminal) -> None:
+    from ..core.output.targets import check_targets, write_targets
+    from ..core.reading.faults import Faults
+
+    faults, sources = Faults(), dict.fromkeys(entry.name for entry in verb.inputs)
+    with faults.collected():
+        options = settle(verb.options, {option.name: getattr(given, option.keyword) for option in verb.options})
+    with faults.collected():
+        check_targets(verb, given.output, given.report)
+    for entry in verb.inputs:
+        names, opened = getattr(given, entry.name), []
+        for name in names if entry.several else [names] * bool(names):
+            with faults.collected():
+                if entry.several and names.count(name) > 1:
+                    raise InputError(f"{name} is given twice, which would count its rows twice. Give it once.")
+                opened.append(open_source(name, entry.name))
+        sources[entry.name] = opened if entry.several else next(iter(opened), None)
+    faults.raise_any()
+    result = verb.run(sources, options, terminal.feedback)
+    write_targets(result, given.output, given.report)
+    terminal.show(result)

@@ -1,0 +1,27 @@
+"""Least-squares adjustment of survey networks, without QGIS.
+
+The names in ``__all__`` are the public Python interface. Every submodule is private, and may change.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .errors import Cancelled, InputError, NetadjustError, NetworkError
+
+if TYPE_CHECKING:
+    from .api import adjust, loops
+    from .results.result import Result
+    from .table import Table
+
+__all__ = ["Cancelled", "InputError", "NetadjustError", "NetworkError", "Result", "Table", "adjust", "loops"]
+
+_HOMES = {"adjust": ".api", "loops": ".api", "Result": ".results.result", "Table": ".table"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import numpy and scipy only when they are needed, so that QGIS starts quickly, and starts without them."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name], __name__), name)

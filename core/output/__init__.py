@@ -1,0 +1,1 @@
+"""Writes files so that a failed or cancelled run leaves what was there whole."""

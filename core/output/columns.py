@@ -1,0 +1,27 @@
+"""The storage type of a column, for GeoPackages and QGIS alike."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..table import plain_values
+
+
+def typed(column: np.ndarray) -> tuple[type, np.ndarray]:
+    """bool, int, float, str or bytes, and the column with all its filled cells of that type. Mixed cells become text."""
+    if column.dtype != object:
+        return {"f": float, "b": bool}.get(column.dtype.kind, int), column
+    types = set(map(type, column.tolist())) - {type(None)}
+    if any(issubclass(found, np.generic) for found in types):
+        return typed(np.array([cell.item() if isinstance(cell, np.generic) else cell for cell in column], object))
+    if types == {int, float}:
+        return float, np.array([np.nan if cell is None else cell for cell in column], float)
+    if len(types) == 1 and types <= {bool, int, float, str, bytes}:
+        return types.pop(), column
+    return str, np.array([None if cell is None else str(cell) for cell in column], object) if types else column
+
+
+def row_values(columns: list[np.ndarray], rows: slice) -> list[list[Any]]:
+    return [plain_values(column[rows]) for column in columns]

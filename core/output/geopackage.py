@@ -1,0 +1,130 @@
+"""Writes tables with their styles to a GeoPackage (OGC 12-128, version 1.2), in one transaction.
+
+It uses SQLite directly: QGIS and the shell reach GDAL by different bindings, and neither writes several layers
+all or nothing.
+"""
+
+from __future__ import annotations
+
+import sqlite3
+import struct
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from ..earth import proj
+from ..errors import InputError
+from ..feedback import named
+from ..results.layer import ResultTable, free_name
+from ..results.styles import style_of
+from ..table import Table
+from . import metadata
+from .columns import row_values, typed
+from .files import check_writable, replacing
+from .spatial_index import add_spatial_index
+
+_ROWS_AT_ONCE = 50_000
+_SQL_TYPES = {bool: "BOOLEAN", int: "INTEGER", float: "REAL", str: "TEXT", bytes: "BLOB"}
+_APPLICATION_ID = 0x47504B47  # "GPKG"
+
+
+def check_geopackage(path: Path, names: Iterable[str], verb: str) -> None:
+    """Refuse a path whose file is no GeoPackage, or holds other layers of the names that are to be written."""
+    check_writable(path)
+    if path.suffix.lower() != ".gpkg":
+        raise InputError(f"The output {path.name} is a GeoPackage, so its name must end in .gpkg.")
+    if not path.exists() or not path.stat().st_size:
+        return
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            own = set(_own_tables(database, verb))
+            present = {name.lower() for (name,) in database.execute("SELECT name FROM sqlite_master")}
+    except sqlite3.Error as error:
+        raise InputError(
+            f"{path} exists and cannot be opened as a GeoPackage ({error}). Choose another output."
+        ) from None
+    if clashing := [f"'{name}'" for name in names if name in present - own]:
+        raise InputError(
+            f"{path} already has the {named('layer', clashing)}, which no earlier run of '{verb}' wrote and which "
+            "would be lost. Choose another output."
+        )
+
+
+def write_geopackage(path: Path, tables: Sequence[Table], verb: str, tick: Callable[[], None]) -> None:
+    check_geopackage(path, [table.name for table in tables], verb)
+    try:
+        if path.exists() and path.stat().st_size:  # in place, for it may be open in QGIS and hold the user's layers
+            _write(path, tables, verb, tick, is_new=False)
+        else:
+            with replacing(path) as scratch:
+                _write(scratch, tables, verb, tick, is_new=True)
+    except sqlite3.Error as error:
+        raise InputError(f"{path} cannot be written: {error}. What was there is unchanged.") from None
+
+
+def _write(path: Path, tables: Sequence[Table], verb: str, tick: Callable[[], None], is_new: bool) -> None:
+    with closing(sqlite3.connect(path, timeout=10, isolation_level=None)) as database:  # closing rolls back
+        if is_new:
+            database.execute("PRAGMA journal_mode = OFF")
+            database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+            database.execute("PRAGMA user_version = 10200")
+        database.execute("BEGIN IMMEDIATE")
+        metadata.create_tables(database)
+        for name in _own_tables(database, verb):
+            metadata.drop_layer(database, name)
+        for table in tables:
+            _write_table(database, table, verb, tick)
+        database.execute("COMMIT")
+
+
+def _signature(verb: str) -> str:
+    return f"Written by netadjust {verb}"
+
+
+def _own_tables(database: sqlite3.Connection, verb: str) -> list[str]:
+    query = "SELECT table_name FROM gpkg_contents WHERE description = ?"
+    return [name for (name,) in database.execute(query, (_signature(verb),))]
+
+
+def _write_table(database: sqlite3.Connection, table: Table, verb: str, tick: Callable[[], None]) -> None:
+    shapes = table.shapes if isinstance(table, ResultTable) else None
+    columns: dict[str, tuple[type, np.ndarray]] = {}
+    for name, column in table.columns.items():
+        columns[free_name(name, columns)] = typed(column)
+    definitions = [f"{metadata.quoted(name)} {_SQL_TYPES[kind]}" for name, (kind, _) in columns.items()]
+    geometry_type = None if table.geometry is None else shapes.geometry.upper() if shapes is not None else "GEOMETRY"
+    srs = metadata.srs_id(database, proj.describe(table.crs) if table.crs else None)
+    if geometry_type:
+        definitions.insert(0, f"geom {geometry_type}")
+    name = metadata.quoted(table.name)
+    database.execute(f"CREATE TABLE {name} (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {', '.join(definitions)})")
+
+    header = b"GP\x00\x01" + struct.pack("<i", srs)  # little-endian, without an envelope
+    filled = {key: column for key, (_, column) in columns.items() if not _is_empty(column)}
+    targets = ["geom"] * bool(geometry_type) + list(map(metadata.quoted, filled))
+    insert = f"INSERT INTO {name} ({', '.join(targets)}) VALUES ({', '.join('?' * len(targets))})"  # noqa: S608
+    for first in range(0, len(table) if targets else 0, _ROWS_AT_ONCE):
+        tick()
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        values = row_values(list(filled.values()), rows)
+        if shapes is not None:
+            values.insert(0, shapes.encoded(rows, header))
+        elif table.geometry is not None:
+            values.insert(0, [header + wkb if wkb else None for wkb in table.geometry[rows]])
+        database.executemany(insert, zip(*values))
+
+    bounds = shapes.bounds if shapes is not None else None
+    metadata.register_layer(database, table.name, _signature(verb), geometry_type, srs, bounds)
+    if bounds is not None:
+        add_spatial_index(database, table.name, bounds)
+    if isinstance(table, ResultTable):
+        metadata.save_style(database, table.name, "geom" if geometry_type else "", style_of(table))
+
+
+def _is_empty(column: np.ndarray) -> bool:
+    """Leaving such a column out of the statement saves much of the time."""
+    return bool(
+        np.isnan(column).all() if column.dtype.kind == "f" else column.dtype == object and (column == None).all()
+    )

@@ -1,0 +1,136 @@
+"""The layers of the observations, their sets and groups, and the joins."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..adjustment import Adjustment
+from ..model.misclosure import computed_values
+from ..model.space import View
+from ..units import positive, wrap
+from . import schema
+from .layer import ResultTable, carried_columns
+from .point_layers import drawn_places, ellipse_table, result_table, standard_ellipses
+
+_CARRIED_ROLES = ("set", "face", "hi", "ht", "use", "hold", "group", "length_km")
+
+
+def observations_table(adjustment: Adjustment, causes: np.ndarray) -> ResultTable:
+    network, solution, residuals = adjustment.network, adjustment.solution, adjustment.residuals
+    observations, units = network.observations, adjustment.units
+    names = np.append(network.points.ids, None)  # type: ignore[arg-type]
+    station, target, back = observations.ends.T
+    adjusted = observations.value + residuals.residual
+    circular = observations.angular & ~observations.attribute("spatial")
+    sd_adjusted = np.sqrt(solution.redundancy.adjusted_cofactor * adjustment.variance_used)
+    as_coordinate = np.where(observations.attribute("vertical"), units.height.factor, units.coordinate.factor)
+    in_own_unit = np.where(target < 0, units.length.factor / as_coordinate, 1)  # an observed coordinate keeps its unit
+    weight = adjustment.estimate.weight
+    values = {
+        "obs_id": observations.ids,
+        "type": observations.attribute("name"),
+        "from_id": names[station],
+        "to_id": names[target],
+        "back_id": names[back],
+        "observed": observations.value * in_own_unit,
+        "adjusted": np.where(circular & (observations.value >= 0), positive(adjusted), adjusted) * in_own_unit,
+        "residual": residuals.residual,
+        "sd": adjustment.estimate.sd,
+        "sd_adj": np.where(observations.hold & observations.use, 0, np.where(observations.use, sd_adjusted, np.nan)),
+        "redundancy": residuals.redundancy,
+        "w": residuals.w,
+        "tau": residuals.tau,
+        "mdb": residuals.mdb,
+        "status": residuals.status,
+        "error": np.where(residuals.suspect, residuals.error, np.nan),
+        "cause": causes,
+        "weight": np.where(observations.use & ~observations.hold, np.nan if weight is None else weight, np.nan),
+        "ext_shift": adjustment.reliability.shift,
+        "ext_point": names[adjustment.reliability.point],
+        "reduction": _reductions(adjustment),
+    }
+    route = np.where((back >= 0)[:, None], observations.ends[:, [2, 0, 1]], observations.ends)
+    places = drawn_places(adjustment)
+    vertices = places[route]
+    blind = (back >= 0) & np.isnan(vertices[:, 0, 0])  # from an azimuth mark
+    vertices[blind] = places[np.column_stack([station, target, np.full(len(back), -1)])[blind]]
+    carried = carried_columns(adjustment.survey.observations, observations.source_row, _CARRIED_ROLES)
+    return result_table(
+        adjustment, schema.OBSERVATIONS, values, vertices=vertices, angular=observations.angular, carried=carried
+    )
+
+
+def _reductions(adjustment: Adjustment) -> np.ndarray:
+    """What turns each observation into its value in the map plane. A direction's leaves out the convergence."""
+    observations, view = adjustment.network.observations, adjustment.solution.state.view
+    if not view.space.curved:
+        return np.full(len(observations), np.nan)
+    flat = View(view.space.flattened(), view.coordinates, view.origin)
+    reduction = computed_values(observations, flat) - computed_values(observations, view)
+    if view.space.ground:
+        reduction += view.earth.convergence[observations.ends[:, 0]] * (observations.orientation >= 0)
+    reduction = np.where(observations.angular, wrap(reduction), reduction)
+    return np.where(observations.attribute("geocentric"), np.nan, reduction)
+
+
+def _pair_names(adjustment: Adjustment) -> dict[str, np.ndarray]:
+    return dict(zip(("from_id", "to_id"), adjustment.network.points.ids[adjustment.joins.pairs].T))
+
+
+def joins_table(adjustment: Adjustment) -> ResultTable:
+    joins = adjustment.joins
+    ellipses = standard_ellipses(adjustment, joins.covariances)
+    reached, allowed = adjustment.tolerance_check
+    values = {
+        **_pair_names(adjustment),
+        **ellipses,
+        "distance": joins.distance,
+        "sd_dist": joins.sd_distance,
+        "azimuth": joins.azimuth,
+        "sd_az": joins.sd_azimuth,
+        "dh": joins.rise,
+        "sd_dh": joins.covariances.sd[:, 2],
+        "ppm": 1e6 * ellipses["ell_a"] / np.where(joins.distance > 0, joins.distance, np.nan),
+        "reached": reached,
+        "allowed": np.where(np.isfinite(reached), allowed, np.nan),
+        "tolerance": np.array([None, "pass", "fail"], object)[(reached <= allowed) + 2 * (reached > allowed)],
+    }
+    return result_table(adjustment, schema.JOINS, values, vertices=drawn_places(adjustment)[joins.pairs])
+
+
+def relative_ellipses_table(adjustment: Adjustment) -> ResultTable:
+    middles = drawn_places(adjustment)[adjustment.joins.pairs].mean(axis=1)
+    return ellipse_table(
+        adjustment, schema.RELATIVE_ELLIPSES, _pair_names(adjustment), middles, adjustment.joins.covariances
+    )
+
+
+def orientations_table(adjustment: Adjustment) -> ResultTable:
+    solution, observations = adjustment.solution, adjustment.network.observations
+    rows = np.flatnonzero(observations.use & (observations.orientation >= 0))
+    sets, first = np.unique(observations.orientation[rows], return_index=True)
+    rows, numbers = rows[first], solution.solver.unknowns.orientation[sets]
+    labels = np.concatenate([sheet.text("set") for sheet in adjustment.survey.observations])[
+        observations.source_row[rows]
+    ]
+    known = np.where(np.isin(numbers, solution.loose_vectors.indices) & (not solution.keeps_loose_points), np.nan, 1)
+    values = {
+        "id": adjustment.network.points.ids[observations.ends[rows, 0]],
+        "set": np.where(labels == "", None, labels),  # type: ignore[call-overload]
+        "azimuth": known * positive(solution.state.orientations[sets]),
+        "sd": known * np.sqrt(np.maximum(solution.cofactors.at(numbers, numbers), 0) * adjustment.variance_used),
+    }
+    return result_table(adjustment, schema.ORIENTATIONS, values)
+
+
+def groups_table(adjustment: Adjustment) -> ResultTable:
+    groups, components = adjustment.groups, adjustment.estimate.components
+    values = {
+        "group": groups.names,
+        "count": groups.count.astype(int),
+        "redundancy": groups.redundancy,
+        "vtpv": groups.vtpv,
+        "sd_ratio": groups.sd_ratio,
+        "sd_factor": components.factor if components else np.full(len(groups.names), np.nan),
+    }
+    return result_table(adjustment, schema.GROUPS, values)

@@ -1,0 +1,93 @@
+"""Result geometry, kept as arrays of vertices and turned into WKB in bulk."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+ELLIPSE_SEGMENTS = 48
+_MOST_VERTICES = 20_000_000
+_CODES = {"Point": 1, "LineString": 2, "Polygon": 3, "MultiLineString": 5}
+
+
+class Shapes(Sequence):
+    """``vertices`` is by feature, vertex and axis, padded at the end with NaN. A feature of NaN alone has no geometry.
+
+    The vertices of a MultiLineString are taken in pairs.
+    """
+
+    def __init__(self, geometry: str, vertices: np.ndarray) -> None:
+        self.geometry, self.vertices = geometry, vertices
+        self.counts = np.isfinite(vertices).all(axis=2).cumprod(axis=1).sum(axis=1)
+        self.counts[self.counts < (1 if geometry == "Point" else 2)] = 0
+
+    def __len__(self) -> int:
+        return len(self.vertices)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._wkb[index]
+
+    def __iter__(self) -> Iterator[bytes | None]:
+        return iter(self._wkb)
+
+    @cached_property
+    def _wkb(self) -> list[bytes | None]:
+        return self.encoded(slice(None), b"")
+
+    @cached_property
+    def bounds(self) -> np.ndarray:
+        """The least x, the greatest x, the least y and the greatest y of each feature; NaN without geometry."""
+        x, y = self.vertices[:, :, 0], self.vertices[:, :, 1]
+        bounds = np.column_stack([pick.reduce(axis, axis=1) for axis in (x, y) for pick in (np.fmin, np.fmax)])
+        return np.where(self.counts[:, None] > 0, bounds, np.nan)
+
+    def encoded(self, rows: slice, prefix: bytes) -> list[bytes | None]:
+        """The WKB of some features, each behind the same prefix."""
+        vertices, counts = self.vertices[rows], self.counts[rows]
+        result = np.full(len(counts), None, object)
+        for count in np.unique(counts[counts > 0]).tolist():
+            chosen = vertices[counts == count, :count].astype("<f8", order="C")
+            body = chosen.reshape(len(chosen), -1).view(np.uint8)
+            head = prefix + struct.pack("<BI", 1, _CODES[self.geometry])
+            if self.geometry == "MultiLineString":
+                body = _behind(struct.pack("<BII", 1, 2, 2), body.reshape(-1, 32)).reshape(len(chosen), -1)
+                head += struct.pack("<I", count // 2)
+            elif self.geometry != "Point":
+                head += struct.pack("<I", 1) * (self.geometry == "Polygon") + struct.pack("<I", count)
+            whole = _behind(head, body)
+            result[counts == count] = whole.view(f"V{whole.shape[1]}").ravel().astype(object)
+        return result.tolist()
+
+
+def _behind(head: bytes, body: np.ndarray) -> np.ndarray:
+    return np.hstack([np.broadcast_to(np.frombuffer(head, np.uint8), (len(body), len(head))), body])
+
+
+def ragged(lines: Sequence[np.ndarray]) -> np.ndarray:
+    """Lines of any length as one array. Among very many, the longest are simplified, so that it fits in memory."""
+    width = min(max([2, *map(len, lines)]), max(_MOST_VERTICES // max(len(lines), 1), 32))
+    vertices = np.full((len(lines), width, 2), np.nan)
+    for padded, line in zip(vertices, lines):
+        padded[: len(line)] = line if len(line) <= width else line[np.linspace(0, len(line) - 1, width).astype(int)]
+    return vertices
+
+
+def ellipse_rings(centres: np.ndarray, a: np.ndarray, b: np.ndarray, azimuth: np.ndarray) -> np.ndarray:
+    """Counter-clockwise rings. A flat ellipse is drawn a hair wide, so that it is still a valid polygon."""
+    turn = np.linspace(0, 2 * np.pi, ELLIPSE_SEGMENTS + 1)
+    major = np.column_stack([np.sin(azimuth), np.cos(azimuth)])
+    minor = np.column_stack([-major[:, 1], major[:, 0]]) * np.maximum(b, a / 500)[:, None]
+    basis = np.column_stack([np.cos(turn), np.sin(turn), np.ones(len(turn))])
+    rings = basis @ np.stack([major * a[:, None], minor, centres], axis=1)
+    rings[:, -1] = rings[:, 0]
+    return rings
+
+
+def round_down(value: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** np.floor(np.log10(value))
+    return float(max(step for step in (1, 2, 5) if step * power <= value * (1 + 1e-12)) * power)

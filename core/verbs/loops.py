@@ -1,0 +1,98 @@
+"""The verb ``loops``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from ..adjustment import Options, Prepared
+from ..conditions.closures import Closures, Condition
+from ..conditions.traverses import traverses
+from ..diagnosis.verdict import Verdict
+from ..feedback import Feedback, counted, listed
+from ..model.network import Network
+from ..quality.statistics import OutlierTest
+from ..reading.opening import Source
+from ..report.tables import loop_excess
+from ..results import schema
+from ..results.layer import ResultTable
+from ..results.result import Result
+from ..results.shapes import ragged
+from ..results.summary import with_settings
+from ..units import Units
+from .network import read_and_prepare
+
+
+def run(
+    points: Source, observations: Sequence[Source], correlations: Source | None, options: Options, feedback: Feedback
+) -> Result:
+    survey, prepared = read_and_prepare(points, observations, correlations, options, feedback)
+    feedback.stage(0.3, "Closing the loops")
+    conditions = find_conditions(prepared, feedback)
+    table = _table(prepared, conditions, survey.units, OutlierTest(options["alpha"], 0.5).critical_w)
+    figures = {"loops": len(table), "exceeded": int((table["status"] == "exceeded").sum()), "datum": prepared.datum}
+    summary = with_settings(figures, survey, options)
+    return Result(
+        "loops", survey, options, {"loops": lambda: table}, summary, _verdict(table, options["alpha"]), feedback
+    )
+
+
+def find_conditions(prepared: Prepared, feedback: Feedback) -> list[Condition]:
+    closures = Closures(prepared.network, prepared.start.coordinates, feedback.tick)
+    return [*closures.differences(), *closures.distances(), *closures.angular(), *traverses(closures)]
+
+
+def _standard_deviations(network: Network, conditions: list[Condition]) -> np.ndarray:
+    count, sd, pairs = len(network.observations), np.nan_to_num(network.observations.sd), network.correlations
+    rows = np.array([row for condition in conditions for row in condition.terms], int)
+    factors = np.array([factor for condition in conditions for factor in condition.terms.values()])
+    pointers = np.cumsum([0, *(len(condition.terms) for condition in conditions)])
+    scaled = sparse.csr_matrix((factors * sd[rows], rows, pointers), shape=(len(conditions), count))
+    doubled = sparse.identity(count) + sparse.csr_matrix(
+        (2 * pairs.rho, (pairs.first, pairs.second)), shape=(count, count)
+    )
+    return np.sqrt(np.maximum(np.asarray((scaled @ doubled).multiply(scaled).sum(axis=1)).ravel(), 0))
+
+
+def _table(prepared: Prepared, conditions: list[Condition], units: Units, multiplier: float) -> ResultTable:
+    network = prepared.network
+    misclosure, length, gap = (
+        np.array([getattr(c, name) for c in conditions], float) for name in ("misclosure", "length", "gap")
+    )
+    angular = np.array([condition.angular for condition in conditions], bool)
+    sd = _standard_deviations(network, conditions)
+    values = {
+        "kind": [condition.kind for condition in conditions],
+        "points": [", ".join(network.points.ids[condition.points]) for condition in conditions],
+        "obs_ids": [", ".join(network.observations.ids[list(condition.terms)]) for condition in conditions],
+        "misclosure": misclosure,
+        "sd": sd,
+        "tolerance": multiplier * sd,
+        "unit": np.where(angular, units.angle_sd.name, units.length_sd.name),
+        "status": np.where(np.abs(misclosure) > multiplier * sd + 1e-9, "exceeded", "ok"),
+        "length": length,
+        "ratio": np.round(length / np.where(gap > 1e-9, gap, np.nan)),
+    }
+    places = np.where(prepared.start.marks[:, None], np.nan, prepared.start.reference[:, :2])
+    lines = [places[condition.points] for condition in conditions]
+    vertices = ragged([line[np.isfinite(line).all(axis=1)] for line in lines])
+    crs = network.space.crs
+    return ResultTable(schema.LOOPS, values, units, crs.code if crs else None, vertices, angular)
+
+
+def _verdict(table: ResultTable, alpha: float) -> Verdict:
+    if not len(table):
+        return Verdict("check", "The observations form no loop, so nothing can be checked this way.", ())
+    failing = np.flatnonzero(table["status"] == "exceeded")
+    if not len(failing):
+        return Verdict("good", f"All loops close within their tolerance ({len(table):,} checked).", ())
+    worst = failing[np.argmax(loop_excess(table)[failing])]
+    unit, route = table["unit"][worst], listed(table["points"][worst].split(", "), 12)
+    findings = (
+        f"The worst ({table['kind'][worst]}, through {route}) misses by {table['misclosure'][worst]:,.1f} {unit}, where "
+        f"{table['tolerance'][worst]:,.1f} {unit} is allowed.",
+        f"Look for an observation that the failing loops share. By chance, about {alpha * len(table):.2g} would fail.",
+    )
+    return Verdict("bad", f"Beyond tolerance: {len(failing):,} of {counted(len(table), 'loop')}.", findings)

@@ -1,0 +1,25 @@
+"""The first half of every verb that starts from points and observations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..adjustment import Options, Prepared, instrument_of, prepare
+from ..diagnosis.account import tell_of_settings, tell_of_start
+from ..diagnosis.projection import check_crs
+from ..feedback import Feedback
+from ..reading.opening import Source
+from ..reading.survey import Survey, read_survey
+from .options import INSTRUMENT
+
+
+def read_and_prepare(
+    points: Source, observations: Sequence[Source], correlations: Source | None, options: Options, feedback: Feedback
+) -> tuple[Survey, Prepared]:
+    survey = read_survey(points, observations, correlations, options, feedback)
+    instrument = instrument_of(options, survey.units)
+    tell_of_settings(survey, instrument, all(options[option.name] == option.default for option in INSTRUMENT), feedback)
+    check_crs(survey.network, feedback)
+    prepared = prepare(survey.network, survey.geoid, options["datum"], instrument, feedback)
+    tell_of_start(survey, prepared, feedback)
+    return survey, prepared

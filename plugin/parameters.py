@@ -1,0 +1,128 @@
+"""Processing parameters from a verb's declaration, and their values back as options."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from qgis.core import (
+    NULL,
+    QgsCoordinateReferenceSystem,
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+    QgsProperty,
+)
+
+from ..core.options import Option
+from ..core.results.schema import Layer
+from ..core.verbs.catalogue import Input, Verb
+
+SELECTED_ONLY, OUTPUT_PACKAGE, OUTPUT_REPORT = "SELECTED_ONLY", "OUTPUT_PACKAGE", "OUTPUT_REPORT"
+_TYPES = QgsProcessing.SourceType
+_SINK_TYPES = {None: _TYPES.TypeVector, "Point": _TYPES.TypeVectorPoint, "Polygon": _TYPES.TypeVectorPolygon}
+
+
+def key_of(declared: Input | Option | Layer) -> str:
+    name = declared.name.upper().replace("-", "_")
+    return f"OUTPUT_{name}" if isinstance(declared, Layer) else name
+
+
+def definitions(verb: Verb) -> Iterator[QgsProcessingParameterDefinition]:
+    for entry in verb.inputs:
+        if entry.several:
+            yield _explained(
+                QgsProcessingParameterMultipleLayers(key_of(entry), entry.label, _TYPES.TypeVector), entry.help
+            )
+            selected = QgsProcessingParameterBoolean(SELECTED_ONLY, f"Only the selected {entry.label.lower()}", False)
+            yield _explained(selected, "In each layer that has a selection.", advanced=True)
+        else:
+            source = QgsProcessingParameterFeatureSource(
+                key_of(entry), entry.label, [_TYPES.TypeVector], None, entry.optional
+            )
+            yield _explained(source, entry.help, advanced=entry.optional)
+    for option in verb.options:
+        words = f" One of: {', '.join(option.choices)}." if option.choices else ""
+        yield _explained(_parameter(option), option.help + words, advanced=not option.common)
+    yield QgsProcessingParameterFileDestination(
+        OUTPUT_PACKAGE, "GeoPackage with all layers", "GeoPackage (*.gpkg)", None, True, False
+    )
+    yield QgsProcessingParameterFileDestination(OUTPUT_REPORT, "Report", "HTML files (*.html)", None, True, True)
+    for layer in verb.layers:
+        kind = _SINK_TYPES.get(layer.geometry, _TYPES.TypeVectorLine)
+        yield QgsProcessingParameterFeatureSink(key_of(layer), layer.title, kind, None, True, layer.loaded)
+
+
+def _explained(
+    parameter: QgsProcessingParameterDefinition, text: str, advanced: bool = False
+) -> QgsProcessingParameterDefinition:
+    parameter.setHelp(html.escape(text, quote=False))
+    if advanced:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def _parameter(option: Option) -> QgsProcessingParameterDefinition:
+    key, label = key_of(option), option.label
+    if option.sort == "choice":
+        return QgsProcessingParameterEnum(key, label, list(option.choices), False, option.default, False, True)
+    if option.sort == "flag":
+        return QgsProcessingParameterBoolean(key, label, option.default)
+    if option.sort in ("number", "count"):
+        kind = (
+            QgsProcessingParameterNumber.Type.Integer
+            if option.sort == "count"
+            else QgsProcessingParameterNumber.Type.Double
+        )
+        number = QgsProcessingParameterNumber(key, label, kind, option.default, option.default is None)
+        if math.isfinite(least := max(option.above, option.at_least)):
+            number.setMinimum(min(least, 0) if option.sort == "number" else least)
+        return number
+    others = {
+        "crs": QgsProcessingParameterCrs,
+        "file": QgsProcessingParameterFile,
+        "text": QgsProcessingParameterString,
+    }
+    return others[option.sort](key, label, optional=True)
+
+
+def given_options(
+    algorithm: QgsProcessingAlgorithm, verb: Verb, parameters: Mapping[str, Any], context: QgsProcessingContext
+) -> dict[str, Any]:
+    """As they were given: QGIS would turn a value that it cannot read into the default without a word."""
+    given = {}
+    for option in verb.options:
+        value = parameters.get(key_of(option))
+        if isinstance(value, QgsProperty):
+            value = value.value(context.expressionContext())[0]
+        if value is None or value == NULL:
+            continue
+        if option.sort == "crs":
+            known = crs_definition(algorithm.parameterAsCrs(parameters, key_of(option), context))
+            value = known or (value if isinstance(value, str) else None)
+        elif (
+            option.choices and str(value).isdigit() and int(value) < len(option.choices)
+        ):  # as qgis_process's help says
+            value = option.choices[int(value)]
+        given[option.name] = value
+    return given
+
+
+def crs_definition(crs: QgsCoordinateReferenceSystem) -> str | None:
+    if not crs.isValid():
+        return None
+    registered = crs.authid() and not crs.authid().upper().startswith("USER")
+    return str(crs.authid() if registered else crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
