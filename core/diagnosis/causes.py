@@ -73,9 +73,9 @@ def _slipped_digits(adjustment: Adjustment, row: int, slack: float) -> str | Non
     sexagesimal_forms = (False, True) if observations.angular[row] and unit.name == "deg" else (False,)
     for as_sexagesimal in sexagesimal_forms:
         digits = f"{abs(packed(value / unit.factor) if as_sexagesimal else value / unit.factor):.6f}"
-        for what, changed, step in _slips(digits):
+        for what, changed, clarity in _slips(digits):
             number = float(unpack(np.array(float(changed)))) if as_sexagesimal else float(changed)
-            is_clear = step * unit.factor * (0.36 if as_sexagesimal else 1) > 5 * slack
+            is_clear = clarity * unit.factor * (0.36 if as_sexagesimal else 1) > slack
             if is_clear and abs(value - error - math.copysign(number * unit.factor, value)) < slack:
                 meant = math.copysign(number, value)
                 return f"{what}: {sexagesimal(meant) if as_sexagesimal else format(meant, '.10g')} would fit"
@@ -83,7 +83,7 @@ def _slipped_digits(adjustment: Adjustment, row: int, slack: float) -> str | Non
 
 
 def _slips(digits: str) -> Iterator[tuple[str, str, float]]:
-    """Each slip of the pen, and the spacing of the values that slips of its sort and place can give."""
+    """Each slip of the pen, and the greatest uncertainty at which its fit would seldom be chance."""
     point = digits.index(".")
     bare = digits.replace(".", "")
 
@@ -91,7 +91,7 @@ def _slips(digits: str) -> Iterator[tuple[str, str, float]]:
         return f"{text[:point]}.{text[point:]}"
 
     for i in range(len(bare) - 1):
-        yield "swapped digits", number(bare[:i] + bare[i + 1] + bare[i] + bare[i + 2 :]), 9 * 10.0 ** (point - i - 2)
+        yield "swapped digits", number(bare[:i] + bare[i + 1] + bare[i] + bare[i + 2 :]), 2 * 10.0 ** (point - i - 2)
     for i in range(len(bare)):
         for digit in "0123456789":
-            yield "one wrong digit", number(bare[:i] + digit + bare[i + 1 :]), 10.0 ** (point - i - 1)
+            yield "one wrong digit", number(bare[:i] + digit + bare[i + 1 :]), 10.0 ** (point - i - 1) / 30

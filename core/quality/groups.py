@@ -51,14 +51,14 @@ class Components:
 
 def estimate_components(solution: Solution, factor: np.ndarray | None) -> Components:
     """Go on from a solution whose standard deviations already carry ``factor``."""
-    groups = Groups.of(solution)
+    solver, groups, settled = solution.solver, Groups.of(solution), False
     factor = np.ones(len(groups.names)) if factor is None else factor
     for number in range(1, _ROUNDS + 1):
-        solution.solver.feedback.stage(0.66, f"Variance components, round {number}")
+        solver.feedback.stage(0.66, f"Variance components, round {number}")
         change = np.maximum(np.nan_to_num(groups.sd_ratio, nan=1.0), SMALLEST_FACTOR / factor)
-        if np.abs(change - 1).max() < 1e-4:
-            return Components(solution, factor, True)
+        if settled := bool(np.abs(change - 1).max() < 1e-4):
+            break
         factor = factor * change
-        solution = solution.solver.solve(solution.sd * change[groups.member], solution.active, solution.state)
+        solution = solver.reweigh(solution, solution.sd * change[groups.member])
         groups = Groups.of(solution)
-    return Components(solution, factor, False)
+    return Components(solver.solve(solution.sd, solution.active, solution.state), factor, settled)

@@ -71,10 +71,10 @@ def _iterate(
     for number in range(1, _ROUNDS + 1):
         solver.feedback.stage(0.66, f"Reweighting, round {number}")
         new = _least_of_vector(solver.network.observations, np.maximum(function(solution, weight), _LEAST))
-        if np.abs(np.log(new / weight)).max() < 0.05:
+        if (np.abs(new - weight) <= 0.02 * np.sqrt(weight)).all():
             break
         weight = new
-        solution = solver.solve(sd / np.sqrt(weight), solution.active, solution.state)
+        solution = solver.reweigh(solution, sd / np.sqrt(weight))
     return solution, weight
 
 

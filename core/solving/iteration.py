@@ -44,11 +44,12 @@ class Iteration:
         self._unknowns = freedom.unknowns
         self._searched_at: float | None = None  # the weakest pivot when loose points were last looked for
 
-    def run(self, state: State, limit: int) -> Outcome:
+    def run(self, state: State, limit: int, announce: bool) -> Outcome:
         best, smallest, setbacks, damping = state, np.inf, 0, 0.0
         extent = np.linalg.norm(np.ptp(self._unknowns.gather(state.coordinates))) + 1 if self._unknowns.size else 0
         for number in range(1, limit + 1):
-            self._feedback.stage(0.65 - 0.4 * 0.65 ** (number - 1), f"Iteration {number}")
+            if announce:
+                self._feedback.stage(0.65 - 0.4 * 0.65 ** (number - 1), f"Iteration {number}")
             if damping:
                 state, damping = self._damped(state, damping)
                 best, smallest, setbacks = state, np.inf, 0

@@ -51,16 +51,21 @@ class Solver:
     ) -> Solution:
         """Adjust the ``active`` rows with these standard deviations, going on from an earlier state if given."""
         observations = self.network.observations
-        sd = observations.sd if sd is None else sd
-        active = observations.use if active is None else active
+        sd, active = observations.sd if sd is None else sd, observations.use if active is None else active
+        return self._iterate(sd, active, after if self._limit > 1 else None, self._limit)
+
+    def reweigh(self, solution: Solution, sd: np.ndarray) -> Solution:
+        """One step towards other weights: enough inside a loop over weights that ends with ``solve``."""
+        return self._iterate(sd, solution.active, solution.state, 1)
+
+    def _iterate(self, sd: np.ndarray, active: np.ndarray, after: State | None, limit: int) -> Solution:
         weights = weight_matrix(self.network, sd, active)
         state = after or self.initial_state()
         freedom = Freedom(state, weights, active, self.datum, self.feedback.tick)
         refuse_open_datum(self.network, freedom)
-        outcome = Iteration(weights, freedom, self.feedback).run(state, self._limit)
-        solution = Solution(self, sd, active, weights, freedom, outcome, single_step=self._limit == 1)
+        outcome = Iteration(weights, freedom, self.feedback).run(state, limit, announce=after is None)
         refuse_broken_holds(self.network, outcome)
-        return solution
+        return Solution(self, sd, active, weights, freedom, outcome, single_step=limit == 1)
 
 
 @dataclass(frozen=True)
