@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from qgis.core import (
     QgsFeatureRequest,
@@ -20,7 +21,7 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime, QUrl, QUrlQuery
+from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
 from ..core.errors import InputError
 from ..core.reading.opening import Source
@@ -93,16 +94,13 @@ def _text_file(layer: QgsVectorLayer) -> TextFile | None:
         return None
     if layer.isModified() or layer.fields().count() != layer.dataProvider().fields().count():
         return None
-    query = QUrlQuery(QUrl.fromEncoded(layer.source().encode()))
-    setting = partial(query.queryItemValue, encoding=QUrl.ComponentFormattingOption.FullyDecoded)
-    if is_delimited and setting("useHeader").lower() in ("no", "false"):
+    items = layer.source().partition("?")[2].split("&") if is_delimited else []
+    settings = {key: unquote(value) for key, _, value in (item.partition("=") for item in items)}
+    if settings.get("useHeader", "").lower() in ("no", "false"):
         return None
-    roles = {
-        role: setting(key)
-        for role, key in (("east", "xField"), ("north", "yField"), ("height", "zField"))
-        if setting(key)
-    }
-    encoding = setting("encoding") if setting("encoding").lower() not in ("", "utf-8", "system") else None
+    keys = {"east": "xField", "north": "yField", "height": "zField"}
+    roles = {role: settings[key] for role, key in keys.items() if settings.get(key)}
+    encoding = settings["encoding"] if settings.get("encoding", "system").lower() not in ("utf-8", "system") else None
     return TextFile(Path(path), _name(layer), crs_definition(layer.crs()), encoding, roles)
 
 

@@ -53,6 +53,8 @@ def write_sink(
     sink, destination = algorithm.parameterAsSink(parameters, key_of(table.layer), context, fields, shape, crs)
     stored = context.temporaryLayerStore().mapLayer(destination)
     in_memory = stored is not None and stored.providerType() == "memory"
+    if in_memory and not crs.isValid():
+        stored.setCrs(crs)  # QGIS 3.22 would call a local plane WGS 84
 
     feature = QgsFeature(fields)
     for first in range(0, len(table), _ROWS_AT_ONCE):

@@ -28,6 +28,8 @@ def load_example(example: Example, iface: Any) -> dict[str, Any]:
     """Add its layers to the project. Returns the parameters that adjust them."""
     project = QgsProject.instance()
     points, observations = (_scratch_layer(example, name) for name in ("points", "observations"))
+    if not project.mapLayers():
+        project.setCrs(QgsCoordinateReferenceSystem())
     group = project.layerTreeRoot().insertGroup(0, example.title)
     for layer in (points, observations):
         project.addMapLayer(layer, False)

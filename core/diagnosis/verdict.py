@@ -43,7 +43,7 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
             f"Nothing checks {counted(uncontrolled, 'observation')} (status 'uncontrolled'): an error there would not show."
         )
 
-    set_aside = bool((adjustment.network.observations.use & ~solution.active).any())
+    set_aside = bool(adjustment.estimate.set_aside.any())
     cases = (
         (
             not solution.outcome.converged and not solution.single_step,

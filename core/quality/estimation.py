@@ -25,6 +25,11 @@ class Estimate:
     twins: dict[int, list[int]] = field(default_factory=dict)
     components: Components | None = None
 
+    @property
+    def set_aside(self) -> np.ndarray:
+        """The rows that were rejected, or lost their weight."""
+        return self.solution.network.observations.use & ~self.solution.active if self.lost is None else self.lost
+
 
 def estimate(solver: Solver, outliers: str, with_components: bool, test: OutlierTest) -> Estimate:
     observations = solver.network.observations
@@ -44,7 +49,7 @@ def estimate(solver: Solver, outliers: str, with_components: bool, test: Outlier
         if outliers == "flag" or turn == _ALTERNATIONS - 1:
             break
         treated = _treat_outliers(solver, result.sd, gross, outliers, test)
-        if turn and (treated.solution.active == result.solution.active).all():
+        if turn and (treated.set_aside == result.set_aside).all():
             break
         result = treated
     return result

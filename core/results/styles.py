@@ -51,7 +51,7 @@ def _observations(_: ResultTable) -> list[Rule]:
 
 def _ellipses(table: ResultTable) -> list[Rule]:
     colour = PINK if table.name == "ellipses" else GREEN
-    label = f"{100 * table['confidence'][0]:g} %, drawn {table['scale'][0]:,.10g} times too large" if len(table) else ""
+    label = f"{100 * table['confidence'][0]:g} %, enlarged {table['scale'][0]:,.10g}×" if len(table) else ""
     return [Rule(label, "", area(rgb(colour, 70), rgb(colour)))]
 
 

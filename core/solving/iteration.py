@@ -15,9 +15,9 @@ from .freedom import Freedom, Transformation
 from .normals import Normals
 
 TOLERANCE = 1e-6  # metres
-_SETBACKS_ALLOWED = 2
+_SETBACKS_ALLOWED = 1  # steps that neither lower the cost nor are shorter than the one before
 _DAMPED_DOWN_TO = 1e-4  # metres; below this, a plain step is tried again
-_DAMPING_TRIALS = 12
+_DAMPING_TRIALS = 12  # factorisations that count as one iteration
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,14 @@ class Iteration:
         self._searched_at: float | None = None  # the weakest pivot when loose points were last looked for
 
     def run(self, state: State, limit: int, announce: bool) -> Outcome:
-        best, smallest, setbacks, damping = state, np.inf, 0, 0.0
+        best, previous, setbacks, damping = state, np.inf, 0, 0.0
         extent = np.linalg.norm(np.ptp(self._unknowns.gather(state.coordinates))) + 1 if self._unknowns.size else 0
         for number in range(1, limit + 1):
             if announce:
                 self._feedback.stage(0.65 - 0.4 * 0.65 ** (number - 1), f"Iteration {number}")
             if damping:
                 state, damping = self._damped(state, damping)
-                best, smallest, setbacks = state, np.inf, 0
+                best, previous, setbacks = state, np.inf, 0
                 continue
             step = self._solve(state, follow=number > 1)
             size, trial = self._size(step.change), state.moved(step.change)
@@ -60,11 +60,11 @@ class Iteration:
                 return Outcome(trial, step, number, size < TOLERANCE)
             if step.normals.cost(trial, step.change) <= step.normals.cost(best, step.change):
                 best = trial
-            elif size > smallest / 2:
+            elif size > 0.7 * previous:
                 setbacks += 1
             if best is not trial and (setbacks > _SETBACKS_ALLOWED or size > 2 * extent):
                 trial, damping = best, max(step.normals.curvature(step.change) / self._square(step.change), 1e-12)
-            state, smallest = trial, min(smallest, size)
+            state, previous = trial, size
             del step  # its factor is the largest thing in memory
         return Outcome(state, self._solve(state, follow=True), limit, False)
 
@@ -125,19 +125,26 @@ class Iteration:
         )
 
     def _damped(self, state: State, damping: float) -> tuple[State, float]:
-        """One step that lowers the cost, and the damping for the next: the curvature that the normals missed."""
-        normals = Normals(state, self._weights)
+        """Steps that lower the cost, and the damping to go on with: 0 once plain steps will do.
+
+        The damping follows the curvature that the normal equations were seen to miss along the last step.
+        """
+        normals, is_coordinate = Normals(state, self._weights), self._unknowns.is_coordinate
         for _ in range(_DAMPING_TRIALS):
             try:
-                change = normals.factorise(self._freedom.pins, self._feedback.tick, damping).solve(normals.right)
+                factor = normals.factorise(self._freedom.pins, self._feedback.tick, damping)
             except BreakdownError:
                 damping *= 100
                 continue
+            change = factor.solve(normals.right)
             trial, square, curvature = state.moved(change), self._square(change), normals.curvature(change)
             gain = normals.cost(state, change) - normals.cost(trial, change)
-            missed = (2 * (curvature + damping * square) - gain - curvature) / square
+            missed = (curvature + 2 * damping * square - gain) / square
+            is_idle = damping < 0.01 * factor.pivots[is_coordinate & ~factor.skipped].min(initial=np.inf)
+            has_arrived = self._size(change) < (_DAMPED_DOWN_TO if missed > damping / 3 else TOLERANCE / 100)
+            if has_arrived or (gain >= 0 and is_idle):
+                return trial, 0.0
             if gain >= 0:
-                finished = self._size(change) < _DAMPED_DOWN_TO or abs(missed) * square < 0.05 * curvature
-                return trial, 0.0 if finished else float(np.clip(missed, damping / 10, damping * 2))
-            damping = float(np.clip(missed, 2 * damping, 10 * damping))
-        return state, 0.0
+                state, normals = trial, Normals(trial, self._weights)
+            damping = float(np.clip(missed, damping * (0.1 if gain >= 0 else 2), damping * 10))
+        return state, damping

@@ -64,4 +64,5 @@ def connected_parts(design: sparse.csr_matrix, weights: sparse.csr_matrix, activ
     heads = np.r_[design.indices[entry], first[other[tied]]]
     links = sparse.csr_matrix((np.ones(len(tails), bool), (tails, heads)), shape=(design.shape[1],) * 2)
     count, label = csgraph.connected_components(links, directed=False)
-    return Parts(label, count), Parts(label[first], count)
+    count = max(count, 1)  # all points may be fixed
+    return Parts(label, count), Parts(np.append(label, 0)[first], count)

@@ -65,7 +65,7 @@ def _mistakes(adjustment: Adjustment, feedback: Feedback) -> list[str]:
     solution, survey, start = adjustment.solution, adjustment.survey, adjustment.prepared.start
     given = np.isfinite(survey.network.points.given[:, 0]) & survey.network.needed[:, 0] & ~start.placeholder
     many_discarded = 3 * (given & np.isnan(start.given[:, 0])).sum() > given.sum()
-    many_rejected = 10 * (adjustment.network.observations.use & ~solution.active).sum() > solution.active.sum()
+    many_rejected = 10 * adjustment.estimate.set_aside.sum() > solution.active.sum()
     hopeless = solution.vtpv > HOPELESS_ABOVE * max(solution.dof, 1) or not solution.outcome.converged
     if (hopeless or many_discarded or many_rejected) and not solution.single_step:
         instrument = instrument_of(adjustment.options, survey.units)

@@ -1,0 +1,54 @@
+# QGIS's Python is the system's, whatever is first on the PATH.
+SYSTEM_PYTHON := /usr/bin/python3
+CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/netadjust
+CURRENT := $(CACHE)/current
+WITH_QGIS := $(CACHE)/qgis
+
+.PHONY: demo test lint test-core test-qgis test-qgis-ltr zip screenshots bench system environments
+
+demo: system
+	QT_QPA_PLATFORM=offscreen $(SYSTEM_PYTHON) tools/demo.py demo
+
+test: environments
+	$(MAKE) --no-print-directory --output-sync --jobs 2 test-qgis test-core lint
+
+lint: environments
+	$(CURRENT)/bin/ruff check .
+	$(CURRENT)/bin/ruff format --check .
+	@# The checkout is the package, whatever its folder is called.
+	link=$$(mktemp -d) && ln -s "$(CURDIR)" $$link/netadjust && cd $$link && \
+	  $(CURRENT)/bin/mypy --config-file netadjust/pyproject.toml --cache-dir $(CACHE)/mypy \
+	    -m netadjust -m netadjust.__main__ $(addprefix -p netadjust.,core cli plugin ui); \
+	  status=$$?; rm -r $$link; exit $$status
+
+test-core: environments
+	OPENBLAS_NUM_THREADS=1 $(CURRENT)/bin/python -m pytest -q --ignore tests/in_qgis
+
+test-qgis: environments
+	OPENBLAS_NUM_THREADS=1 $(WITH_QGIS)/bin/python -m pytest -q
+
+test-qgis-ltr:
+	sh tools/test_in_debian13.sh "$(CACHE)/trixie"
+
+zip:
+	$(SYSTEM_PYTHON) tools/make_zip.py dist
+
+screenshots: system
+	$(SYSTEM_PYTHON) tools/desktop.py docs/images
+
+bench: environments
+	$(CURRENT)/bin/python benchmarks/run.py $(ARGS)
+
+system:
+	@sh tools/install_system.sh
+
+environments: system $(CURRENT)/requirements.txt $(WITH_QGIS)/bin/pytest
+
+$(CURRENT)/requirements.txt: tools/requirements.txt | system
+	$(SYSTEM_PYTHON) -m venv $(CURRENT)
+	$(CURRENT)/bin/pip install --quiet --upgrade --requirement $<
+	cp $< $@
+
+$(WITH_QGIS)/bin/pytest: | system
+	$(SYSTEM_PYTHON) -m venv --system-site-packages $(WITH_QGIS)
+	$(WITH_QGIS)/bin/pip install --quiet --ignore-installed pytest
