@@ -12,6 +12,8 @@ from typing import Any
 from .errors import InputError
 from .feedback import listed
 
+Options = Mapping[str, Any]  # settled values by option name
+
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 
 

@@ -11,6 +11,7 @@ from urllib.parse import unquote
 from qgis.core import (
     QgsFeatureRequest,
     QgsFields,
+    QgsGeometry,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
@@ -57,11 +58,11 @@ def take_hold(value: Any, context: QgsProcessingContext, selected_only: bool) ->
     chosen = set(layer.selectedFeatureIds()) if selected_only and layer.selectedFeatureCount() else None
     if definition:
         chosen = _features_of(definition, layer, context)
-    text_file = _text_file(layer)
-    if text_file and chosen is None and not layer.subsetString():
+    untouched = not layer.isModified() and layer.fields().count() == layer.dataProvider().fields().count()
+    if untouched and chosen is None and not layer.subsetString() and (text_file := _text_file(layer)):
         return lambda _: text_file
     name = _name(layer) + " (selected features)" * (chosen is not None)
-    if text_file and layer.providerType() == "delimitedtext":
+    if untouched and layer.providerType() == "delimitedtext":
         chosen = set(layer.allFeatureIds()) if chosen is None else chosen
         layer = _untyped_twin(layer, context)
     source = QgsVectorLayerFeatureSource(layer)
@@ -88,15 +89,24 @@ def _features_of(
 
 
 def _text_file(layer: QgsVectorLayer) -> TextFile | None:
-    """The file behind a layer, if it is text and QGIS has added nothing to it. QGIS would read 007 as 7."""
+    """The file behind a layer, if it is text that the core can read unaided. QGIS would read 007 as 7."""
     path, is_delimited = _file_of(layer), layer.providerType() == "delimitedtext"
     if not ((is_delimited or is_text_file(path)) and Path(path).is_file()):
         return None
-    if layer.isModified() or layer.fields().count() != layer.dataProvider().fields().count():
-        return None
     items = layer.source().partition("?")[2].split("&") if is_delimited else []
     settings = {key: unquote(value) for key, _, value in (item.partition("=") for item in items)}
-    if settings.get("useHeader", "").lower() in ("no", "false"):
+    usual = settings.get("delimiter", ",") in (",", ";", "|", " ", "\t", "\\t") and settings.get("quote", '"') in (
+        '"',
+        "",
+    )
+    headless = settings.get("useHeader", "").lower() in ("no", "false")
+    if (
+        not usual
+        or headless
+        or "wktField" in settings
+        or settings.get("skipLines", "0") != "0"
+        or settings.get("type") == "regexp"
+    ):
         return None
     keys = {"east": "xField", "north": "yField", "height": "zField"}
     roles = {role: settings[key] for role, key in keys.items() if settings.get(key)}
@@ -138,11 +148,11 @@ def _read(
     return Table(columns, name=name, geometry=shapes if is_spatial else None, crs=crs)
 
 
-def _wkb(geometry: Any) -> bytes | None:
+def _wkb(geometry: QgsGeometry) -> bytes | None:
     if geometry.isNull():
         return None
     if QgsWkbTypes.isCurvedType(geometry.wkbType()):
-        geometry.convertToStraightSegment()
+        geometry = QgsGeometry(geometry.constGet().segmentize())
     if QgsWkbTypes.hasM(geometry.wkbType()):
         geometry.get().dropMValue()
     return bytes(geometry.asWkb())

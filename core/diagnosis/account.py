@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..adjustment import Adjustment, Prepared
+from ..adjustment import Adjustment
 from ..feedback import Feedback, counted, listed, named
 from ..model.instrument import Instrument
 from ..model.network import AXIS_NAMES
+from ..preparation import Prepared
 from ..quality.groups import SMALLEST_FACTOR
 from ..quality.snooping import twins_of_worst
 from ..reading.survey import Survey
@@ -44,7 +45,7 @@ def tell_of_settings(survey: Survey, instrument: Instrument, model_is_default: b
     elif (
         space.curved
         and not (survey.geoid.constant or survey.geoid.grid)
-        and not np.isfinite(survey.geoid.stated).sum() == len(network.points)
+        and np.isfinite(survey.geoid.stated).sum() < len(network.points)
     ):
         feedback.note("Points without a geoid height take that of the nearest point that has one.")
     lacking = np.isnan(observations.sd) & observations.use & ~observations.hold
@@ -102,6 +103,16 @@ def tell_of_solution(adjustment: Adjustment, problems: list[Problem], feedback: 
             f"The start values of {named('point', ids[guessed])} had to be guessed, so another solution may fit as "
             "well. Check them on the map, or give approximate coordinates."
         )
+    far_off = adjustment.estimate.set_aside & (np.abs(np.nan_to_num(adjustment.residuals.w)) > 500)
+    if (
+        adjustment.prepared.start.computed
+        and far_off.sum() > 1
+        and (adjustment.residuals.status == "uncontrolled").any()
+    ):
+        feedback.warn(
+            "Several gross errors were set aside, and the start values were computed. One error among the unchecked "
+            "observations could have misled those instead: check the points on the map, or give approximate coordinates."
+        )
     if len(solution.repeated_holds):
         holds = named("observation", map(network.describe, solution.repeated_holds))
         feedback.note(f"Not counted, because the other holds and the control already say the same: the held {holds}.")
@@ -127,7 +138,7 @@ def _tell_of_convergence(adjustment: Adjustment, feedback: Feedback) -> None:
         )
     else:
         feedback.warn(
-            f"Not converged after {outcome.iterations} iterations: {points} still oscillate or drift, by up to "
+            f"Not converged after {outcome.iterations} iterations: the coordinates of {points} still oscillate or drift, by up to "
             f"{moves.max():.3g} m. Look for a blunder or a weak intersection there, or raise 'max-iterations'."
         )
 
@@ -148,6 +159,13 @@ def _tell_of_twins(adjustment: Adjustment, feedback: Feedback) -> None:
     describe, twins = adjustment.network.describe, adjustment.estimate.twins
     if adjustment.options["outliers"] == "flag" and adjustment.residuals.suspect.any():
         twins = twins_of_worst(adjustment.solution, adjustment.residuals.w, adjustment.test)
+    observations = adjustment.network.observations
+    kept = observations.ends[observations.use & ~adjustment.estimate.set_aside]
+    cut_off = (adjustment.network.points.fixed & adjustment.network.needed).any(axis=1)
+    cut_off[kept[kept >= 0]] = False
+    if cut_off.any():
+        points = named("point", adjustment.network.points.ids[cut_off])
+        feedback.warn(f"Every observation to the control {points} is set aside. It may be the control that is wrong.")
     for row, others in [(row, others) for row, others in twins.items() if others][:_PROBLEMS_LOGGED]:
         feedback.warn(
             f"The error in observation {describe(row)} cannot be told apart from one in {listed(map(describe, others), 5, 'or')}. "
@@ -173,9 +191,9 @@ def _tell_of_components(adjustment: Adjustment, feedback: Feedback) -> None:
 
 
 def control_findings(adjustment: Adjustment) -> list[str]:
-    check, unit = adjustment.control, adjustment.units.length_sd
+    unit = adjustment.units.length_sd
     findings = []
-    for misfit in check.misfits if check else ():
+    for misfit in adjustment.control_misfits:
         names = adjustment.network.points.ids[misfit.points]
         if len(names) > 1:
             findings.append(

@@ -10,16 +10,18 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..adjustment import prepare
 from ..errors import InputError, NetworkError
 from ..feedback import Feedback, listed
 from ..model.instrument import Instrument
+from ..model.misclosure import sight_lengths
 from ..model.network import Correlations, Network
+from ..preparation import Prepared, prepare
+from ..quality.estimation import HOPELESS_ABOVE
 from ..reading.angles import unpack
 from ..results.formats import packed
+from ..solving.solution import Solution
 from ..units import METRES, Units
 
-HOPELESS_ABOVE = 100.0  # the variance factor
 _SAMPLE = 150  # points
 
 
@@ -84,16 +86,25 @@ def _readings(network: Network, units: Units) -> Iterator[tuple[str, Network]]:
 
 
 def _badness(network: Network, datum: str, instrument: Instrument, feedback: Feedback) -> float:
-    """The variance factor, and as much as a hopeless one for each hundredth of the start values that had to go."""
+    """The variance factor, and as much as a hopeless one for each hundredth of the given positions that it contradicts."""
     muted = feedback.muted()
     try:
         prepared = prepare(network, None, datum, instrument, muted)
         solution = prepared.solver(8, muted).solve()
     except (InputError, NetworkError):
         return math.inf
+    return solution.vtpv / max(solution.dof, 1) + 100 * HOPELESS_ABOVE * displaced_share(prepared, solution)
+
+
+def displaced_share(prepared: Prepared, solution: Solution) -> float:
+    """How many of the given positions came out more than a quarter of a typical sight away."""
+    network = prepared.network
     given = np.isfinite(network.points.given[:, 0]) & network.needed[:, 0] & ~prepared.start.placeholder
-    discarded = (given & np.isnan(prepared.start.given[:, 0])).sum() / max(given.sum(), 1)
-    return solution.vtpv / max(solution.dof, 1) + 100 * HOPELESS_ABOVE * discarded
+    lengths = sight_lengths(network.observations, solution.coordinates)[:, 0]
+    if not (given.any() and (lengths > 0).any()):
+        return 0.0
+    gaps = np.hypot(*(solution.coordinates - network.points.given)[given, :2].T)
+    return float((gaps > np.median(lengths[lengths > 0]) / 4).mean())
 
 
 def _sample(network: Network) -> Network:

@@ -93,10 +93,12 @@ def _describe(
     subject = named("Point", ids[group])
     text = f"{subject} {'is' if len(group) == 1 else 'are'} undetermined: {'it' if len(group) == 1 else 'they'} can {listed(ways)}"
     text += ", because no observation ties them to the control." if adrift else "."
-    mover, partner = _best_tie(adjustment, group, headings, bool(in_plane)) if advise else (0, None)
+    mover, partner, along = _best_tie(adjustment, group, headings, bool(in_plane)) if advise else (0, None, 0.0)
     if partner is None:
         return Problem("no control" if adrift else kind, group, text, "Add observations or control.", headings)
-    wanted = ["a distance and a direction" if np.isnan(headings).any() else "a distance"] * bool(in_plane)
+    wanted = [
+        "a distance and a direction" if np.isnan(headings).any() else "a distance" if along > 0.2 else "an angle"
+    ] * bool(in_plane)
     wanted += ["a height difference"] * bool(in_height)
     advice = f"Observe {listed(wanted)} from {ids[partner]} to {ids[mover]}"
     advice += ", or give them control of their own." if adrift else "."
@@ -125,8 +127,8 @@ def _pivot(adjustment: Adjustment, group: np.ndarray, moves: list[sparse.csr_mat
 
 def _best_tie(
     adjustment: Adjustment, group: np.ndarray, headings: np.ndarray, in_plane: bool
-) -> tuple[int, int | None]:
-    """A point of the group, and a sound point nearby that lies most nearly along its motion."""
+) -> tuple[int, int | None, float]:
+    """A point of the group, a sound point nearby that lies most nearly along its motion, and how nearly."""
     solution = adjustment.solution
     axis = 0 if in_plane else HEIGHT
     network = adjustment.network
@@ -137,15 +139,17 @@ def _best_tie(
     )
     sound = np.flatnonzero(sound)
     if not len(sound):
-        return 0, None
-    best = (np.inf, 0, 0)
+        return 0, None, 0.0
+    best = (np.inf, 0, 0, 0.0)
     for member in np.linspace(0, len(group) - 1, min(len(group), 12)).astype(int):
         offsets = solution.coordinates[sound, :2] - solution.coordinates[group[member], :2]
         lengths = np.nan_to_num(np.hypot(*offsets.T), nan=1e9) + 1e-9
-        along = np.nan_to_num(np.abs(offsets @ headings[member]) / lengths, nan=1.0) if in_plane else 1
+        along = (
+            np.nan_to_num(np.abs(offsets @ headings[member]) / lengths, nan=1.0) if in_plane else np.ones(len(sound))
+        )
         costs = lengths / np.maximum(along, 1e-4) ** 3
-        best = min(best, (costs.min(), int(group[member]), int(sound[costs.argmin()])))
-    return best[1], best[2]
+        best = min(best, (costs.min(), int(group[member]), int(sound[costs.argmin()]), float(along[costs.argmin()])))
+    return best[1:]
 
 
 def _mirrors(adjustment: Adjustment) -> list[Problem]:

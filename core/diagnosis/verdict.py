@@ -26,7 +26,7 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
     """``mistakes`` are findings that explain a bad fit as a whole, and so go before any single observation."""
     solution, test = adjustment.solution, adjustment.global_test.verdict
     outliers, beyond_chance = _outliers(adjustment, causes)
-    findings = [*mistakes, _global_test(adjustment), *([] if mistakes else outliers)]
+    findings = [*mistakes, _global_test(adjustment, bool(mistakes)), *([] if mistakes else outliers)]
     findings += [problem.sentence for problem in problems[:3]]
     if len(problems) > 3:
         findings.append(f"{counted(len(problems) - 3, 'more such problem')} can be seen in the layer 'diagnostics'.")
@@ -70,7 +70,7 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
     return Verdict(level, headline, tuple(findings))
 
 
-def _global_test(adjustment: Adjustment) -> str:
+def _global_test(adjustment: Adjustment, explained: bool) -> str:
     solution, test = adjustment.solution, adjustment.global_test
     if test.verdict == "none":
         return "There is no redundancy, so no error can show. Add observations to get a check."
@@ -88,7 +88,9 @@ def _global_test(adjustment: Adjustment) -> str:
         )
         return f"The residuals are smaller than the standard deviations lead one to expect ({figures}).{shrinks}"
     advice = (
-        "" if adjustment.residuals.suspect.any() else " No single observation stands out: the sd may be too hopeful."
+        ""
+        if explained or adjustment.residuals.suspect.any()
+        else " No single observation stands out: the sd may be too hopeful."
     )
     return f"The global test fails ({figures}).{advice}"
 

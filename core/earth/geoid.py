@@ -30,7 +30,7 @@ class Geoid:
             if outside.any():
                 raise InputError(
                     f"The geoid grid {self.grid} does not cover {named('point', ids[outside])}. Use a grid of this "
-                    "area, or give their geoid heights in a column 'geoid'."
+                    "area in longitude and latitude, or give their geoid heights in a column 'geoid'."
                 )
         elif not self.constant and wanted.any() and lenders.any():
             from scipy.spatial import cKDTree

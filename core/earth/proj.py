@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import functools
 import math
+import os
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -17,7 +18,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, NetworkError
 from ..units import METRES, Unit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -43,6 +44,7 @@ class Crs:
     kind: str  # projected, geographic, geocentric or local
     unit: Unit
     height_unit: Unit
+    ellipsoidal: bool  # its third coordinate is a height above the ellipsoid, or gives one
     mirrored: bool  # x and y turn the other way than east and north
     method: str
     area: tuple[float, float, float, float] | None  # of use: west, south, east and north in degrees
@@ -86,6 +88,7 @@ def describe(definition: str) -> Crs:
         kind=kind,
         unit=unit,
         height_unit=Unit.of("m") if kind == "geographic" and len(whole.axis_info) < 3 else height_unit,
+        ellipsoidal=len(axes) == 3 and kind != "local",
         mirrored=(axes[0].direction, axes[1].direction) in _MIRRORED_AXES,
         method=crs.coordinate_operation.method_name if crs.coordinate_operation else "",
         area=area.bounds if area else None,
@@ -122,11 +125,15 @@ def _legacy_wkt(crs: Any) -> str:
 
 
 @_on_own_thread
-def geocentric_wkt(crs: Crs) -> str:
-    """The geocentric CRS on the same datum."""
+def from_geocentric(xyz: np.ndarray, crs: Crs) -> np.ndarray:
+    """Longitude from Greenwich and latitude in radians, and the height, on the ellipsoid of a CRS."""
     import pyproj
 
-    return pyproj.crs.GeocentricCRS(name="geocentric coordinates", datum=pyproj.CRS(crs.geodetic_wkt).datum).to_wkt()
+    steps = f"+step +inv +proj=cart +a={crs.semi_major!r} +b={crs.semi_minor!r}"
+    pipeline = pyproj.Transformer.from_pipeline(
+        f"+proj=pipeline {steps} +step +proj=unitconvert +xy_in=rad +xy_out=deg"
+    )
+    return _apply(pipeline, *np.array(xyz.T)) * [math.pi / 180, math.pi / 180, 1]
 
 
 @dataclass(frozen=True)
@@ -172,7 +179,12 @@ def to_geographic(xy: np.ndarray, crs: Crs) -> np.ndarray:
 
     projected = _horizontal(pyproj.CRS(crs.wkt))
     geodetic = projected.geodetic_crs
-    transformer = pyproj.Transformer.from_crs(projected, geodetic, always_xy=True)
+    try:
+        transformer = pyproj.Transformer.from_crs(projected, geodetic, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise NetworkError(
+            f"PROJ has no formulas for {crs.label}, so nothing can be reduced in it. Choose another CRS."
+        ) from None
     angles = _apply(transformer, xy[:, 0], xy[:, 1]) * geodetic.axis_info[0].unit_conversion_factor
     return angles + np.array([crs.meridian, 0.0])
 
@@ -183,7 +195,9 @@ def sample_geoid(path: str, geographic: np.ndarray) -> np.ndarray:
     import pyproj
 
     steps = "+step +proj=unitconvert +xy_in=deg +xy_out=rad +step +proj=vgridshift +multiplier=1"
-    quoted = path.replace('"', '""')
+    if not os.path.isfile(path):
+        raise InputError(f"The geoid grid {path} cannot be read: there is no such file.")
+    quoted = os.path.abspath(path).replace('"', '""')
     try:
         transformer = pyproj.Transformer.from_pipeline(f'+proj=pipeline {steps} +grids="{quoted}"')
     except pyproj.exceptions.ProjError:

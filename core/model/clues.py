@@ -29,5 +29,10 @@ class Clues:
             raise ValueError(f"a {sort} clue has the columns {SORTS[sort]}")
         self._rows[sort].extend(zip(*(column.tolist() for column in np.broadcast_arrays(*columns))))
 
+    def shuffle(self, seed: int) -> None:
+        random = np.random.default_rng(seed)
+        for rows in self._rows.values():
+            rows[:] = [rows[i] for i in random.permutation(len(rows))]
+
     def __getitem__(self, sort: str) -> list[tuple]:
         return self._rows[sort]

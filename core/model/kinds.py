@@ -141,7 +141,7 @@ class Slope(Distance):
 
 class Direction(Kind):
     name = "direction"
-    synonyms = ("dir", "hz", "horizontal direction", "circle reading", "horizontal circle", "hcr")
+    synonyms = ("dir", "hz", "horizontal direction", "circle reading", "horizontal circle", "hcr", "ha")
     angular = oriented = sighted = True
     limits, limits_in_words = (-2 * math.tau, 2 * math.tau), "within two full circles"
 
@@ -216,7 +216,9 @@ class Vertical(Zenith):
     synonyms = ("vertical angle", "elevation angle", "va")
     two_faces = False
     limits = (-math.pi / 2 - 1e-9, math.pi / 2 + 1e-9)
-    limits_in_words = "within a quarter circle of the horizon (an angle from straight up is a zenith angle)"
+    limits_in_words = (
+        "within a quarter circle of the horizon (an angle from straight up is the type or column 'zenith')"
+    )
 
     def evaluate(self, rows: Rows, view: View) -> Equation:
         zenith, gradient = super().evaluate(rows, view)

@@ -125,6 +125,6 @@ def _write_table(database: sqlite3.Connection, table: Table, verb: str, tick: Ca
 
 def _is_empty(column: np.ndarray) -> bool:
     """Leaving such a column out of the statement saves much of the time."""
-    return bool(
-        np.isnan(column).all() if column.dtype.kind == "f" else column.dtype == object and (column == None).all()
-    )
+    if column.dtype.kind == "f":
+        return bool(np.isnan(column).all())
+    return column.dtype == object and all(cell is None for cell in column)

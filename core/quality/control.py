@@ -28,6 +28,7 @@ class ControlCheck:
     strained: bool  # holding the control worsens the fit significantly
     ratio: np.ndarray  # by point: its test value over the critical one
     misfits: list[Misfit]
+    best_gain: float  # of freeing the one point that helps most
 
 
 def check_control(
@@ -67,14 +68,17 @@ def check_control(
     testable = hypotheses.scores().rank > 0
     np.fmax.at(ratio, owners[testable] // 2, excess()[testable])
     misfits: list[Misfit] = []
+    best_gain = float(hypotheses.scores().gain.max())
     rival = np.nan_to_num(w[solution.active] ** 2).max()  # one bad observation near the control explains as much
     while excess().max() > 1 and len(misfits) < 20:
         scores, worst = hypotheses.scores(), int(excess().argmax())
-        if not misfits and scores.gain[worst] < 0.98 * rival:
+        if scores.gain[worst] < (1e-4 * gain if misfits else 0.98 * rival):  # or the linearisation of a large misfit
             break
         twins = hypotheses.allow_for(worst)
         misfits.append(Misfit((owners[[worst, *twins]] // 2).tolist(), scores.error[worst]))
-    return ControlCheck(len(chosen) == len(point), free_vtpv, free_dof, bool(gain / variance > limit), ratio, misfits)
+    return ControlCheck(
+        len(chosen) == len(point), free_vtpv, free_dof, bool(gain / variance > limit), ratio, misfits, best_gain
+    )
 
 
 def _control_columns(solution: Solution) -> tuple[np.ndarray, np.ndarray, sparse.csc_matrix]:

@@ -13,6 +13,7 @@ from .screening import gross_errors
 from .snooping import snoop
 from .statistics import OutlierTest
 
+HOPELESS_ABOVE = 100.0  # the variance factor
 _ALTERNATIONS = 5
 
 
@@ -24,6 +25,11 @@ class Estimate:
     lost: np.ndarray | None = None
     twins: dict[int, list[int]] = field(default_factory=dict)
     components: Components | None = None
+
+    @property
+    def is_hopeless(self) -> bool:
+        solution = self.solution
+        return solution.vtpv > HOPELESS_ABOVE * max(solution.dof, 1) or not solution.outcome.converged
 
     @property
     def set_aside(self) -> np.ndarray:
@@ -61,5 +67,5 @@ def _treat_outliers(solver: Solver, sd: np.ndarray, gross: np.ndarray, outliers:
         return Estimate(snooped.solution, sd, twins=snooped.twins)
     if outliers == "robust":
         reweighted = reweight(solver, sd, gross, test)
-        return Estimate(reweighted.solution, sd, reweighted.weight, reweighted.lost)
+        return Estimate(reweighted.solution, sd, reweighted.weight, reweighted.lost, reweighted.twins)
     return Estimate(solver.solve(sd), sd)

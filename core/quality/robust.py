@@ -11,11 +11,12 @@ from ..model.network import Observations
 from ..solving.solution import Solution, Solver
 from .residuals import UNCONTROLLED_BELOW
 from .screening import whole_vectors
+from .snooping import snoop
 from .statistics import OutlierTest
 
 _HUBER = 1.5
 _FULL_WEIGHT, _NO_WEIGHT = 0.85, 1.5  # times the critical value, at which half the weight is then gone
-_LEAST = 1e-10
+_LEAST = 1e-7
 _ROUNDS = 30
 _MEDIAN_OF_NORMAL = 0.6745
 
@@ -24,6 +25,7 @@ _MEDIAN_OF_NORMAL = 0.6745
 class Reweighted:
     solution: Solution
     weight: np.ndarray  # from 0 to 1
+    twins: dict[int, list[int]]
 
     @property
     def lost(self) -> np.ndarray:
@@ -58,10 +60,16 @@ def reweight(solver: Solver, sd: np.ndarray, gross: np.ndarray, test: OutlierTes
     for function in (huber, redescending):
         solution, weight = _iterate(solution, weight, sd, function)
 
-    faded = active & (weight < 1e-3)
-    dropped = faded & ~whole_vectors(observations, faded & (solution.redundancy.number < 0.99))
-    solution = solver.solve(sd / np.sqrt(weight), active & ~dropped, solution.state)
-    return Reweighted(solution, np.where(gross | dropped, 0, weight))
+    # Rows that cannot be told apart all lose their weight, and then only hold each other up: one of them must stay.
+    stuck = whole_vectors(observations, active & (weight < 0.05) & (solution.redundancy.number < 0.9))
+    out = gross | (~stuck & active & (weight < 1e-3))
+    weight[stuck] = 1
+    if stuck.any():
+        snooped = snoop(solver, sd / np.sqrt(weight), out, test, stuck)
+        solution, twins = snooped.solution, snooped.twins
+    else:
+        solution, twins = solver.solve(sd / np.sqrt(weight), active & ~out, solution.state), {}
+    return Reweighted(solution, np.where(observations.use & ~solution.active, 0, weight), twins)
 
 
 def _iterate(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..errors import NetworkError
 from ..model.misclosure import sight_lengths
 from ..model.network import Observations
 from ..solving.solution import Solver
@@ -28,6 +29,9 @@ def gross_errors(solver: Solver) -> np.ndarray:
         return np.zeros(len(observations), bool)
     doubted = whole_vectors(observations, doubted)
     faint = np.clip(30 * np.abs(state.misclosure), 1e3 * observations.sd, 1e5 * observations.sd)
-    trial = solver.solve(np.where(doubted, faint, observations.sd))
+    try:
+        trial = solver.solve(np.where(doubted, faint, observations.sd))
+    except NetworkError:  # the others alone do not hold the network
+        return np.zeros(len(observations), bool)
     dispensable = ~whole_vectors(observations, doubted & (trial.redundancy.number < 0.999))
     return whole_vectors(observations, doubted & dispensable & (np.abs(trial.residuals) > limit / 2))

@@ -26,15 +26,18 @@ class Snooped:
     twins: dict[int, list[int]]  # for a rejected row, those that it cannot be told apart from
 
 
-def snoop(solver: Solver, sd: np.ndarray, gross: np.ndarray, test: OutlierTest) -> Snooped:
+def snoop(
+    solver: Solver, sd: np.ndarray, gross: np.ndarray, test: OutlierTest, among: np.ndarray | None = None
+) -> Snooped:
+    """Start without the ``gross`` rows. With ``among``, only those rows are rejected, and none is tried again."""
     observations = solver.network.observations
-    active, retried = observations.use & ~gross, np.zeros(len(gross), bool)
+    active, retried = observations.use & ~gross, np.full(len(gross), among is not None)
     solution = solver.solve(sd, active)
     twins: dict[int, list[int]] = {}
     for _ in range(_ROUNDS):
         solver.feedback.stage(0.66, f"Data snooping: {int((observations.use & ~active).sum())} rejected")
         error, error_sd = estimated_errors(solution, sd)
-        squares = np.nan_to_num((error / error_sd) ** 2)
+        squares = np.nan_to_num((error / error_sd) ** 2) * (True if among is None else among)
         changed = _rejections(solution, squares, test, twins)
         if not changed.any():
             failing = squares > test.critical(np.array(1), solution.vtpv, solution.dof)

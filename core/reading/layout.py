@@ -34,8 +34,14 @@ class Entry:
         return KINDS[self.code]
 
 
-def find_entries(sheet: Sheet) -> list[Entry]:
-    _settle_route(sheet)
+def find_entries(sheet: Sheet, heights_only: bool) -> list[Entry]:
+    """``heights_only`` says that the points have no positions."""
+    _settle_route(sheet, heights_only)
+    keys = {sheet.vocabulary.heading(name).key for name in sheet.table.columns}
+    if keys & {"min", "mins", "minutes"} and keys & {"sec", "secs", "seconds"}:
+        sheet.faults.add(
+            f"{sheet.name} has minutes and seconds in columns of their own. Join each angle in one cell, like 40-47-30."
+        )
     wide = [name for name in sheet.columns if name in SCALAR_KINDS]
     has_vectors = any(role in sheet for role in COMPONENTS)
     if "type" not in sheet and (has_vectors or not wide or "value" in sheet):
@@ -73,14 +79,17 @@ def _sd_role(sheet: Sheet, name: str) -> str:
     return f"sd_{name}" if f"sd_{name}" in sheet else "sd"
 
 
-def _settle_route(sheet: Sheet) -> None:
-    """Beside height differences, a 'length' or a distance in kilometres is that of the levelling run."""
+def _settle_route(sheet: Sheet, heights_only: bool) -> None:
+    """Beside height differences, a 'length', a distance in kilometres, or one among points without a position is
+    that of the levelling run.
+    """
     name = sheet.columns.get("distance")
     if not name or "length_km" in sheet or sheet.vocabulary.role_chosen_for(name):
         return
     is_length, in_km = sheet.vocabulary.heading(name).key == "length", sheet.stated_unit("distance", METRES) == "km"
     levelled = "dh" in sheet or ("value" in sheet and "type" in sheet)
-    if levelled and (in_km or is_length):
+    only_levels = heights_only and {role for role in sheet.columns if role in SCALAR_KINDS} == {"dh", "distance"}
+    if only_levels or (levelled and (in_km or is_length)):
         sheet.columns["length_km"] = sheet.columns.pop("distance")
 
 
@@ -110,16 +119,52 @@ def _wide_entries(sheet: Sheet, wide: list[str], rows: np.ndarray) -> list[Entry
             sheet.forget(name)
     if "sd" in sheet and entries:
         _check_shared_sd(sheet, entries)
+    if entries:
+        _warn_of_doubts(sheet)
     return entries
+
+
+def _warn_of_doubts(sheet: Sheet) -> None:
+    strangers = [
+        name for name in sheet.table.columns if name not in sheet.columns.values() and sheet.table.geometry is None
+    ]
+    measured = [f"'{name}'" for name in strangers if (cells.numbers(sheet.table[name][:200]).values % 1 > 0).any()]
+    if measured:
+        sheet.feedback.warn(
+            f"{sheet.name}: the numbers in {named('column', measured)} are not used. If they are observations, say of "
+            f"what in the option '{sheet.vocabulary.option}'."
+        )
+    name = sheet.columns.get("distance", "")
+    if sheet.vocabulary.heading(name).key in ("dist", "distance") and "zenith" in sheet and "slope" not in sheet:
+        sheet.feedback.warn(
+            f"{sheet.name}: '{name}' is read as a horizontal distance. If it is a slope distance, name it 'slope'."
+        )
+
+
+def _could_be_slope_distances(sheet: Sheet, entries: list[Entry]) -> bool:
+    """Field books call them SD."""
+    name = sheet.columns["sd"]
+    if sheet.vocabulary.heading(name).key != "sd" or "slope" in sheet or sheet.vocabulary.role_chosen_for(name):
+        return False
+    values = cells.numbers(sheet.table[name]).values
+    if "distance" in sheet:
+        level = cells.numbers(sheet.table[sheet.columns["distance"]]).values
+        return bool(2 * ((values >= level) & (values < 1.5 * level)).sum() > np.isfinite(values).sum())
+    if not all(entry.kind.angular for entry in entries):
+        return False
+    in_capitals = name.startswith("SD") and any(entry.kind.spatial for entry in entries)
+    return bool(
+        in_capitals
+        or sheet.stated_unit("sd", METRES)
+        or 2 * len(set(values[values % 1 > 0].round(2))) > len(values) + 2
+    )
 
 
 def _check_shared_sd(sheet: Sheet, entries: list[Entry]) -> None:
     name, option = sheet.columns["sd"], sheet.vocabulary.option
-    kinds = [entry.kind for entry in entries]
-    from_field_book = sheet.vocabulary.heading(name).key == "sd" and all(kind.angular for kind in kinds)
-    if from_field_book and any(kind.spatial for kind in kinds) and not sheet.vocabulary.role_chosen_for(name):
+    if _could_be_slope_distances(sheet, entries):
         sheet.faults.add(
-            f"{sheet.name}: beside vertical readings, '{name}' could be a slope distance or a standard deviation. "
+            f"{sheet.name}: '{name}' could be a slope distance or a standard deviation. "
             f"Write 'slope={name}' or 'sd={name}' in the option '{option}', or rename the column."
         )
     sharing = [entry for entry in entries if entry.sd == "sd"]

@@ -64,7 +64,9 @@ def warn_of_repeated_ids(observations: Observations, feedback: Feedback) -> None
 
 def _check_repeated_readings(points: Points, observations: Observations, feedback: Feedback) -> None:
     """Two readings to one target in one set should agree."""
-    rows = np.flatnonzero((observations.orientation >= 0) & observations.use)
+    rows = np.flatnonzero(
+        (observations.orientation >= 0) & observations.use & (observations.ends[:, :2] >= 0).all(axis=1)
+    )
     sights = observations.orientation[rows] * len(points) + observations.ends[rows, 1]
     _, first, same = np.unique(sights, return_index=True, return_inverse=True)
     gap = np.abs(wrap(observations.value[rows] - observations.value[rows[first]][same]))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -83,18 +84,18 @@ def _values(sheet: Sheet, entry: Entry, units: Units, use: np.ndarray) -> np.nda
     empty = entry.rows & use & ~sheet.filled(entry.value)
     sheet.fault(empty, entry.value, "the value is empty. Fill it in, or set 'use' to false.")
     if entry.kind.angular:
-        return sheet.angles(entry.value, units.angle_in, entry.rows, lambda _, *text: _angle(entry.kind, *text))
+        return sheet.angles(entry.value, units.angle_in, entry.rows, partial(_angle, entry.kind))
     if entry.kind.ends == 1:  # a coordinate is never converted by the unit of the measurements
         return sheet.lengths(entry.value, units.height if entry.kind.axes == (2,) else units.coordinate, entry.rows)
     return sheet.lengths(entry.value, units.length, entry.rows)
 
 
-def _angle(kind: Kind, text: str, packed: bool) -> float:
+def _angle(kind: Kind, text: str, unit: str) -> float:
     if not angles.is_bearing(text):
         return angles.sexagesimal(text)
     if not kind.needs_north:
         raise angles.AngleError(f"is a bearing, which belongs to the type or column 'azimuth', not '{kind.name}'")
-    return angles.bearing(text, packed)
+    return angles.bearing(text, unit)
 
 
 def _turn_second_face(sheet: Sheet, entries: list[Entry], values: list[np.ndarray]) -> None:
@@ -110,7 +111,7 @@ def _turn_second_face(sheet: Sheet, entries: list[Entry], values: list[np.ndarra
             value[beyond] = math.tau - value[beyond]
             second |= beyond
     for entry, value in zip(entries, values):
-        if entry.kind.oriented:
+        if entry.kind.oriented or entry.kind.needs_north:
             value[second] = np.mod(value[second] - math.pi, math.tau)
     if second.any():
         sheet.feedback.note(
@@ -120,7 +121,7 @@ def _turn_second_face(sheet: Sheet, entries: list[Entry], values: list[np.ndarra
 
 def _check_limits(sheet: Sheet, entry: Entry, value: np.ndarray, units: Units, use: np.ndarray) -> None:
     kind, (low, high) = entry.kind, entry.kind.limits
-    maybe_gon = kind.angular and units.angle_in.name != "gon"
+    maybe_gon = kind.angular and units.angle_in.name != "gon" and np.nanmax(np.abs(value), initial=0) < high / 0.9
     hint = f" The angles are read as {units.angle_in.name}; if they are gon, set 'angle-unit'." if maybe_gon else ""
     sheet.fault(
         use & ((value < low) | (value > high)),
@@ -131,6 +132,12 @@ def _check_limits(sheet: Sheet, entry: Entry, value: np.ndarray, units: Units, u
     if wound.any():
         sheet.feedback.warn(
             f"{sheet.name}: the {kind.name} in {named('row', np.flatnonzero(wound) + 1)} is beyond a full circle.{hint}"
+        )
+    plumb = use & kind.two_faces & (np.sin(value) < 1e-4)
+    if plumb.any():
+        sheet.feedback.warn(
+            f"{sheet.name}: the sight of {named('row', np.flatnonzero(plumb) + 1)} is plumb, where a zenith angle has no "
+            "direction and may keep the run from converging. Observe d_east and d_north of 0 instead."
         )
     sheet.fault(use & (np.abs(value) > 1e9), entry.value, "the value is too large to be a measurement.")
 

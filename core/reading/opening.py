@@ -12,6 +12,7 @@ from ..table import Table
 from . import cells
 from .decoding import read_text
 from .faults import Faults
+from .headings import unit_named
 from .sheet import Sheet
 from .source import FileTable, TextFile, unique_names
 from .text import HEADER_WITHIN, header_score, read_text_table
@@ -28,13 +29,24 @@ def open_sheet(
     sidecar = source.path.with_suffix(".prj")
     if source.crs is None and sidecar.is_file():
         source = replace(source, crs=read_text(sidecar, None, feedback).strip())
-    searching = replace(vocabulary, chosen={**source.roles, **vocabulary.chosen})
-    return Sheet(
-        read_text_table(source, searching, encoding or source.encoding, feedback),
-        vocabulary,
-        source.roles,
-        faults,
-        feedback,
+    hints = {role: column for role, column in source.roles.items() if role not in vocabulary.chosen}
+    vocabulary = vocabulary.following(hints)
+    searching = replace(vocabulary, chosen={**hints, **vocabulary.chosen})
+    table = read_text_table(source, searching, encoding or source.encoding, feedback)
+    return Sheet(_with_units_row(table), vocabulary, hints, faults, feedback)
+
+
+def _with_units_row(table: FileTable) -> FileTable:
+    """A first row of nothing but units belongs to the headings."""
+    first = {name: column[0].strip(" ()[]") for name, column in table.columns.items()} if len(table) else {}
+    units = [word for word in first.values() if word not in ("", "-")]
+    if not units or not all(unit_named(part) for word in units for part in word.split("/")) or len(units) == len(first):
+        return table
+    columns = {
+        name + f" ({first[name]})" * (first[name] in units): column[1:] for name, column in table.columns.items()
+    }
+    return FileTable(
+        columns, table.lines[1:], name=table.name, geometry=table.geometry and table.geometry[1:], crs=table.crs
     )
 
 
@@ -50,7 +62,7 @@ def _below_title(table: Table, vocabulary: Vocabulary, feedback: Feedback) -> Ta
     filled = grid != ""
     if above := np.flatnonzero(filled[:top].any(axis=1)).tolist():
         feedback.note(f"{table.name}: skipped above the header: {named('row', (row + 1 for row in above))}.")
-    rows = top + 1 + np.flatnonzero(filled[top + 1 :].any(axis=1))
+    rows = top + 1 + np.flatnonzero((filled & (grid != grid[top]))[top + 1 :].any(axis=1))  # nor repeats of the header
     names = unique_names(grid[top].tolist())
     columns = {name: grid[rows, i] for i, name in enumerate(names) if filled[top:, i].any()}
-    return FileTable(columns, rows + 1, name=table.name, crs=table.crs)
+    return _with_units_row(FileTable(columns, rows + 1, name=table.name, crs=table.crs))

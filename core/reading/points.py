@@ -82,8 +82,8 @@ def _axes(sheet: Sheet, role: str, given: np.ndarray) -> np.ndarray:
     words, codes = cells.distinct(sheet.text(role))
     words = [word.lower() for word in words]
     present = set(words) - {""}
-    boolean = any(yes in present and present <= {yes, no} for yes, no in ("yn", "tf"))
-    meanings = [{"y": "*", "t": "*"}.get(word, "") if boolean else _letters(word) for word in words]
+    boolean = any(present & yes and present <= yes | no for yes, no in (({"y", "yes"}, {"n", "no"}), ({"t"}, {"f"})))
+    meanings = ["*" * (word in YES) if boolean else _letters(word) for word in words]
     if words == ["n"] and len(sheet) > 1:
         sheet.fault(
             np.arange(1), role, "every row has N, which could mean 'no' or 'north'. Leave the cells empty for 'no'."

@@ -11,7 +11,7 @@ from ..earth.proj import Crs
 from ..errors import InputError
 from ..feedback import Feedback, named
 from ..table import Table
-from ..units import Unit
+from ..units import METRES, Unit
 from . import angles
 from .geometry import point_coordinates
 from .sheet import Sheet
@@ -90,10 +90,11 @@ def read_positions(sheet: Sheet, wanted: str | None, stated: str | None, elsewhe
     if "east" in sheet or "north" in sheet:
         given = _from_columns(sheet, columns, columns_crs, target, drawn)
         given[:, 2] = np.where(np.isnan(given[:, 2]), drawn[:, 2], given[:, 2])
-    ellipsoidal = np.isfinite(given[:, 2]) & bool(source and source.kind == "geocentric")
-    height_unit = (source or target).height_unit if source or target else METRE  # type: ignore[union-attr]
-    if "height" in sheet and not ellipsoidal.any():
+    home = source or target
+    height_unit = home.height_unit if home else METRE
+    if "height" in sheet and not (home and home.kind == "geocentric"):
         given[:, 2] = sheet.lengths("height", height_unit)
+    ellipsoidal = np.isfinite(given[:, 2]) & bool(home and home.ellipsoidal)
     for xyz, crs in others:
         take = np.isnan(given[:, :2]).all(axis=1) & np.isfinite(xyz[:, 0])
         moved = reprojected(np.where(take[:, None], xyz, np.nan), crs, target, sheet.name, feedback)
@@ -148,7 +149,7 @@ def _columns(sheet: Sheet, source: Crs | None, target: Crs | None, shapes: np.nd
     if source and source.kind == "geographic":
         lengths = np.column_stack([sheet.lengths(role, METRE) for role in ("east", "north")]) if _plain(sheet) else xyz
         if not _beyond_degrees(lengths):
-            xyz[:, :2] = _angles(sheet, "east", "north", source)
+            xyz[:, :2] = _angles(sheet, "east", "north", Unit("deg", source.unit.factor)) / source.unit.factor
             return xyz, source
         if not target and np.isfinite(shapes).any():
             raise InputError(
@@ -158,6 +159,11 @@ def _columns(sheet: Sheet, source: Crs | None, target: Crs | None, shapes: np.nd
         source = target
     home = source or target
     unit = home.unit if home else METRE
+    if not home and (stated := sheet.stated_unit("east", METRES)) not in (None, "m"):
+        sheet.feedback.warn(
+            f"{sheet.name}: with no CRS the results are in metres, so its coordinates are converted from {stated}. "
+            "Observed lengths are metres too, unless their heading or 'length-unit' says otherwise."
+        )
     roles = ("east", "north", "height") if home and home.kind == "geocentric" else ("east", "north")
     for axis, role in enumerate(roles):
         xyz[:, axis] = sheet.lengths(role, unit) / unit.factor
@@ -168,19 +174,16 @@ def _plain(sheet: Sheet) -> bool:
     return not any("°" in text or " " in text for role in ("east", "north") for text in sheet.text(role))
 
 
-def _angles(sheet: Sheet, longitude: str, latitude: str, crs: Crs) -> np.ndarray:
-    rows, unit = np.ones(len(sheet), bool), Unit("deg", crs.unit.factor)
-    both = [
-        sheet.angles(role, unit, rows, lambda _, text, packed: angles.geographic(text, packed))
-        for role in (longitude, latitude)
-    ]
+def _angles(sheet: Sheet, longitude: str, latitude: str, unit: Unit) -> np.ndarray:
+    rows = np.ones(len(sheet), bool)
+    both = [sheet.angles(role, unit, rows, angles.geographic) for role in (longitude, latitude)]
     impossible = np.abs(both[1]) > np.pi / 2
     sheet.fault(impossible, latitude, "a latitude lies within 90 degrees. Are latitude and longitude swapped?")
-    return np.where(impossible[:, None], np.nan, np.column_stack(both)) / crs.unit.factor
+    return np.where(impossible[:, None], np.nan, np.column_stack(both))
 
 
 def _on_the_globe(sheet: Sheet, home: Crs | None) -> list[tuple[np.ndarray, Crs | None]]:
-    """Latitudes and longitudes, and geocentric coordinates, on the datum of ``home`` or else on WGS 84."""
+    """Degrees of latitude and of longitude from Greenwich, and geocentric coordinates, on the datum of ``home`` or else on WGS 84."""
     has_angles, has_geocentric = "latitude" in sheet and "longitude" in sheet, "ecef_x" in sheet
     if not (has_angles or has_geocentric):
         return []
@@ -188,16 +191,17 @@ def _on_the_globe(sheet: Sheet, home: Crs | None) -> list[tuple[np.ndarray, Crs 
         sheet.forget("latitude", "longitude", "ecef_x", "ecef_y", "ecef_z")  # nothing relates them to east and north
         return []
     geodetic = proj.describe(home.geodetic_wkt if home and home.geodetic_wkt else _WGS84)
-    found: list[tuple[np.ndarray, Crs | None]] = []
+    found = []
     if has_geocentric:
         xyz = np.column_stack([sheet.lengths(f"ecef_{axis}", METRE) for axis in "xyz"])
-        sheet.fault(np.isnan(xyz).any(axis=1) & np.isfinite(xyz).any(axis=1), None, "X, Y and Z are not all given.")
-        xyz[np.isnan(xyz).any(axis=1)] = np.nan
-        found.append((xyz, proj.describe(proj.geocentric_wkt(geodetic))))
+        whole = np.isfinite(xyz).all(axis=1)
+        sheet.fault(~whole & np.isfinite(xyz).any(axis=1), None, "X, Y and Z are not all given.")
+        found.append(np.where(whole[:, None], proj.from_geocentric(np.nan_to_num(xyz), geodetic), np.nan))
     if has_angles:
-        degrees = _angles(sheet, "longitude", "latitude", geodetic)
-        found.append((np.column_stack([degrees, np.full(len(sheet), np.nan)]), geodetic))
-    return found
+        radians = _angles(sheet, "longitude", "latitude", Unit.of("deg"))
+        found.append(np.column_stack([radians, np.full(len(sheet), np.nan)]))
+    units = np.array([geodetic.unit.factor, geodetic.unit.factor, geodetic.height_unit.factor])
+    return [((places - np.array([geodetic.meridian, 0, 0])) / units, geodetic) for places in found]
 
 
 def _fitting_zone(candidates: list[tuple[np.ndarray, Crs | None]], feedback: Feedback) -> Crs | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Union
 
@@ -12,15 +13,17 @@ from ..table import Table
 from ..units import METRES, RADIANS, Unit
 from . import angles, cells
 from .faults import Faults
+from .headings import unit_named
 from .source import FileTable
 from .vocabulary import Vocabulary
 
 Complaint = Union[str, Callable[[int], str]]
-AngleReader = Callable[[int, str, bool], float]
+AngleReader = Callable[[str, str], float]
 
 YES = {"true", "1", "-1", "yes", "y", "t", "on", "x", "ja", "oui", "si", "wahr", "vrai"}
 NO = {"false", "0", "no", "n", "f", "off", "nein", "non", "falsch", "faux"}
 _ROWS_NAMED = 10
+_WORKBOOK = re.compile(r"\.(xlsx?|ods)\b", re.IGNORECASE)
 
 
 class Sheet:
@@ -54,7 +57,7 @@ class Sheet:
             elif role and vocabulary.chosen.get(role) != "":
                 ranked.append((rank, role, name))
         ranks: dict[str, int] = {}
-        for rank, role, name in sorted(ranked):
+        for rank, role, name in sorted(ranked, key=lambda entry: (self._yields(*entry), entry)):
             if role not in self.columns:
                 self.columns[role], ranks[role] = name, rank
             elif ranks[role] >= 0 and (cells.texts(self.table[name]) != self.text(role)).any():
@@ -63,6 +66,10 @@ class Sheet:
                     self.faults.add(f"{doubt}. Rename one of them.")
                 elif ranks[role] > 0 or role != "id":
                     self.feedback.warn(f"{doubt}; the first is used. Choose with the option '{vocabulary.option}'.")
+
+    def _yields(self, rank: int, role: str, name: str) -> bool:
+        """QGIS gives a new shapefile a column 'id', which often stays empty beside the real names."""
+        return role == "id" and rank >= 0 and not (cells.texts(self.table[name]) != "").any()
 
     def forget(self, *roles: str) -> None:
         for role in roles:
@@ -142,7 +149,15 @@ class Sheet:
     def _read(self, role: str) -> cells.Numbers:
         if role not in self._numbers:
             self._numbers[role] = cells.numbers(self.table[self.columns[role]])
+            if role == "value" and "unit" in self:
+                self._add_row_units(self._numbers[role])
         return self._numbers[role]
+
+    def _add_row_units(self, found: cells.Numbers) -> None:
+        words = self.text("unit")
+        rows = np.flatnonzero((words != "") & np.isfinite(found.values)).tolist()
+        units = {word: unit_named(word) or "unknown" for word in set(words[rows])}
+        found.units.update({row: units[words[row]] for row in rows if row not in found.units})
 
     def numbers(self, role: str) -> np.ndarray:
         return self._quantities(role, np.ones(len(self), bool), Unit("", 1.0), {}, None, 1)
@@ -152,7 +167,7 @@ class Sheet:
         return self._quantities(role, np.ones(len(self), bool) if rows is None else rows, unit, METRES, None, power)
 
     def angles(self, role: str, unit: Unit, rows: np.ndarray, reader: AngleReader | None = None) -> np.ndarray:
-        """In radians. ``reader`` gets the row, the text that is no number and whether numbers are packed."""
+        """In radians. ``reader`` gets the text that is no number and the unit's name, and gives degrees."""
         return self._quantities(role, rows, unit, RADIANS, reader, 1)
 
     def _quantities(
@@ -178,14 +193,21 @@ class Sheet:
             complaints.update({row: _IMPOSSIBLE_PACKED for row in impossible if row not in own})
         values = plain * unit.factor**power
         for row, name in own.items():
-            if name in known and name != "dms":
-                values[row] = found.values[row] * _same_foot(name, unit).factor ** power
-            else:
+            number = angles.unpack(found.values[row]) if name == "dms" else found.values[row]
+            if name not in known:
                 complaints[row] = "has a unit that does not fit here"
+            elif np.isnan(number):
+                complaints[row] = _IMPOSSIBLE_PACKED
+            else:
+                values[row] = number * _same_foot(name, unit).factor ** power
         for row, text in found.unread.items():
-            if rows[row] and reader:
+            if rows[row] and reader and ":" in text and _WORKBOOK.search(self.name):
+                complaints[row] = (
+                    "may be a time to the spreadsheet, which then loses whole days. Write it like 38-22-30"
+                )
+            elif rows[row] and reader:
                 try:
-                    values[row] = np.radians(reader(row, text, unit.name == "dms"))
+                    values[row] = np.radians(reader(text, unit.name))
                 except angles.AngleError as error:
                     complaints[row] = str(error)
             elif rows[row]:

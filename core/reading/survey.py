@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from ..errors import InputError
 from ..feedback import Feedback, listed
 from ..model.network import Network, Observations, Points
 from ..model.space import Space
+from ..options import Options
 from ..units import METRES, RADIANS, Unit, Units
 from . import vocabulary
 from .correlations import read_correlations
@@ -26,8 +26,6 @@ from .points import read_points, without_repeats
 from .positions import METRE, Positions, read_positions
 from .sheet import Sheet
 from .tying import end_names
-
-Options = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -60,11 +58,12 @@ def read_survey(
     feedback.stage(0.02, "Reading the input")
     point_sheets, sheets = opened([points], vocabulary.POINTS), opened(observations, vocabulary.OBSERVATIONS)
     correlation_sheets = opened([] if correlations is None else [correlations], vocabulary.CORRELATIONS)
-    entries = [find_entries(sheet) for sheet in sheets]
     positions = None
     for sheet in point_sheets:
         with faults.collected():
             positions = read_positions(sheet, options["crs"], options["points-crs"], [other.table for other in sheets])
+    heights_only = positions is not None and bool(len(positions.given)) and bool(np.isnan(positions.given[:, :2]).all())
+    entries = [find_entries(sheet, heights_only) for sheet in sheets]
     crs = positions.crs if positions else None
     units = _units(options, crs, sheets, entries)
     listed_points, geoid = _points(point_sheets[0], positions, units, options) if positions else (None, None)

@@ -41,6 +41,14 @@ def read_text_table(source: TextFile, vocabulary: Vocabulary, encoding: str | No
     ):
         if numbers:
             feedback.note(f"{name}: skipped {what}: {named('line', numbers)}.")
+    lookalikes = [
+        n for n in comments if re.match(r'\s*"?#\d', lines[n - 1]) and lines[n - 1].count(delimiter) >= len(header) - 1
+    ]
+    if lookalikes:
+        feedback.warn(
+            f"{name}: {named('line', lookalikes)} begin with # and are skipped as comments. If they are points named like "
+            "#3, rename those, or put another column first."
+        )
     feedback.tick()
 
     skipped = {*comments, *repeats}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ..errors import InputError
@@ -37,7 +37,15 @@ class Vocabulary:
         names = [
             (name, role, rank) for role, words in self.synonyms.items() for rank, name in enumerate((role, *words))
         ]
-        return {fold(name): (role, rank) for name, role, rank in sorted(names, key=lambda entry: -entry[2])}
+        names.sort(key=lambda entry: -entry[2])
+        whole = {fold(name): (role, rank) for name, role, rank in names}
+        # A shapefile cuts names to ten characters.
+        cut = {
+            fold(name.replace(" ", "_")[:10]): (role, 99 + rank)
+            for name, role, rank in names
+            if rank < 3 and len(name) > 10
+        }
+        return {**cut, **whole}
 
     def heading(self, name: str) -> Heading:
         return Heading.of(name, self.meanings)
@@ -60,14 +68,18 @@ class Vocabulary:
                     f"a role is {listed(self.synonyms, 80, 'or')}."
                 )
             chosen[self.meanings[fold(role)][0]] = column.strip()
+        return replace(self.following(chosen), chosen=chosen)
+
+    def following(self, chosen: Mapping[str, str]) -> Vocabulary:
+        """When x is taken for north, sd_x must follow it."""
         synonyms = dict(self.synonyms)
         for role, column in chosen.items():
-            if column and f"sd_{role}" in synonyms:  # when x is chosen for north, sd_x must follow it
+            if column and f"sd_{role}" in synonyms:
                 names = (*_sd_of(column), f"s{column}")
                 taken = set(map(fold, names))
                 synonyms = {key: tuple(n for n in words if fold(n) not in taken) for key, words in synonyms.items()}
                 synonyms[f"sd_{role}"] += names
-        return Vocabulary(self.option, synonyms, chosen)
+        return replace(self, synonyms=synonyms)
 
 
 _EAST, _NORTH = (
@@ -119,10 +131,13 @@ OBSERVATIONS = Vocabulary(
         "back_id": _words("back, backsight, backsight id, back point, bs"),
         "value": _words("observed, observed value, obs value, measured, measurement, observation, obs, val, reading"),
         "sd": (*_SD_WORDS[1:], "accuracy", "precision"),
+        "unit": _words("units, value unit"),
         "set": _words("set id, set no, setup, setup id, round, series"),
         "face": _words("telescope face"),
-        "hi": _words("instrument height, inst height, height of instrument, ih"),
-        "ht": _words("target height, height of target, reflector height, prism height, rod height, th, hr"),
+        "hi": _words("instrument height, inst height, inst ht, instr height, instrument ht, height of instrument, ih"),
+        "ht": _words(
+            "target height, target ht, tgt height, tgt ht, rod ht, prism ht, height of target, reflector height, prism height, rod height, th, hr"
+        ),
         "use": _words("used, enabled, active, include"),
         "hold": _words("held, exact"),
         "group": _words("obs group, variance group"),

@@ -33,7 +33,11 @@ def adjustment_figures(adjustment: Adjustment) -> dict[str, Any]:
         "rejected_count": int((status == "rejected").sum()),
         "undetermined_count": int(solution.undetermined.any(axis=1).sum()),
         "reliability": "all points" if adjustment.reliability.complete else "own points",
-        "control_test": ("failed" if control.strained or control.misfits else "passed") if control else "none",
+        "control_test": "failed"
+        if adjustment.control_misfits or (control and control.strained)
+        else "passed"
+        if control
+        else "none",
     }
     if control and control.complete:
         figures.update(free_dof=control.free_dof, free_vtpv=control.free_vtpv)

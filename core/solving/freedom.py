@@ -14,7 +14,7 @@ from scipy import sparse
 
 from ..errors import NetworkError
 from .design import State
-from .looseness import Looseness, find_looseness, main_bodies
+from .looseness import Looseness, find_looseness, main_bodies, still_coordinates
 from .motions import choose_pins, find_motions
 from .parts import Parts, connected_parts
 
@@ -92,7 +92,7 @@ class Freedom:
         free = self.motions.anchored.any(axis=1)
         if not (self.looseness.count and free.any()):
             return
-        worth = coordinates * ~self.on_mark * (1 + 1000 * (self._weight > 0))
+        worth = coordinates * ~self.on_mark * (1 + 0.01 * (self._weight > 0))
         body = main_bodies(state, self.looseness, self.parts, free, worth)
         body |= coordinates & (~free[self.parts.label] | self.on_mark)
         outside = coordinates & ~body
@@ -100,8 +100,14 @@ class Freedom:
             entry_rows = np.repeat(np.arange(len(self._active)), np.diff(state.design.indptr))
             within = self._active.copy()
             within[entry_rows[outside[state.design.indices]]] = False
-            if self._search_around(state, body, within) != nullity:  # a loose point does help to hold the body
+            # The rows of the body alone show a defect that a loose point only seems to close, as one distance to
+            # it does the scale. That holds if nothing is gained or lost by it, and the others are still loose.
+            is_same = self._search_around(state, body, within) == nullity
+            if not is_same or (outside & self._sound()).any():
                 self._search_around(state, body, self._active)
+
+    def _sound(self) -> np.ndarray:
+        return still_coordinates(self.unknowns, self.looseness.vectors)
 
     def _search_around(self, state: State, body: np.ndarray, rows: np.ndarray) -> int:
         self._settle(state, body, rows)
@@ -125,7 +131,7 @@ class Freedom:
 
     def transformation(self, refine: Callable[[np.ndarray], np.ndarray]) -> Transformation | None:
         """``refine`` turns vectors that are nearly null into those that are, keeping their values at the pins."""
-        basis, weight = self.motions.basis * self.motions.anchored[self.parts.label], self._weight * self._body
+        basis, weight = self.motions.basis * self.motions.anchored[self.parts.label], self._weight * self._sound()
         if self.motions.anchored.any():
             basis = refine(basis)
         if self.datum.name == "pseudoinverse":

@@ -20,6 +20,10 @@ _DAMPED_DOWN_TO = 1e-4  # metres; below this, a plain step is tried again
 _DAMPING_TRIALS = 12  # factorisations that count as one iteration
 
 
+class _TooWeakError(NetworkError):
+    pass
+
+
 @dataclass(frozen=True)
 class Step:
     """One solved linearisation."""
@@ -45,7 +49,7 @@ class Iteration:
         self._searched_at: float | None = None  # the weakest pivot when loose points were last looked for
 
     def run(self, state: State, limit: int, announce: bool) -> Outcome:
-        best, previous, setbacks, damping = state, np.inf, 0, 0.0
+        best, previous, setbacks, damping, last_curvature = state, np.inf, 0, 0.0, 0.0
         extent = np.linalg.norm(np.ptp(self._unknowns.gather(state.coordinates))) + 1 if self._unknowns.size else 0
         for number in range(1, limit + 1):
             if announce:
@@ -54,7 +58,13 @@ class Iteration:
                 state, damping = self._damped(state, damping)
                 best, previous, setbacks = state, np.inf, 0
                 continue
-            step = self._solve(state, follow=number > 1)
+            try:
+                step = self._solve(state, follow=number > 1)
+            except _TooWeakError:
+                if state is best:
+                    raise
+                state, damping = best, last_curvature  # the last step flung points onto each other
+                continue
             size, trial = self._size(step.change), state.moved(step.change)
             if size < TOLERANCE or limit == 1:
                 return Outcome(trial, step, number, size < TOLERANCE)
@@ -62,11 +72,12 @@ class Iteration:
                 best = trial
             elif size > 0.7 * previous:
                 setbacks += 1
+            last_curvature = max(step.normals.curvature(step.change) / self._square(step.change), 1e-12)
             if best is not trial and (setbacks > _SETBACKS_ALLOWED or size > 2 * extent):
-                trial, damping = best, max(step.normals.curvature(step.change) / self._square(step.change), 1e-12)
+                trial, damping = best, last_curvature
             state, previous = trial, size
             del step  # its factor is the largest thing in memory
-        return Outcome(state, self._solve(state, follow=True), limit, False)
+        return Outcome(best, self._solve(best, follow=True), limit, False)
 
     def _size(self, change: np.ndarray) -> float:
         return float(np.abs(change[self._unknowns.is_coordinate]).max(initial=0))
@@ -118,10 +129,10 @@ class Iteration:
 
     def _too_weak(self, state: State, breakdown: BreakdownError) -> NetworkError:
         point = state.equations.network.points.ids[self._unknowns.point[breakdown.unknown]]
-        return NetworkError(
-            f"Around point {point} the network is too weak for the arithmetic: either standard deviations there "
-            "differ by more than ten million times, or a very long chain hangs free. For an exact observation use "
-            "'hold' instead of a tiny sd; give a long chain control on its way."
+        return _TooWeakError(
+            f"Around point {point} the network is too weak for the arithmetic: standard deviations there differ by more "
+            "than ten million times (use 'hold' for an exact observation), a very long chain hangs free (give it "
+            "control on its way), or a gross error has driven points onto each other (check the observations there)."
         )
 
     def _damped(self, state: State, damping: float) -> tuple[State, float]:

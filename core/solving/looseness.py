@@ -12,6 +12,7 @@ from ..sparse.factor import Factor
 from .design import State
 from .motions import similarity_candidates
 from .parts import Parts
+from .unknowns import Unknowns
 
 # A motion is free when it changes the observations by less than this part of its own size. For one point, that is
 # an intersection of two seconds of arc. A long traverse bends more easily, so the limit falls as more points move.
@@ -75,7 +76,7 @@ def main_bodies(state: State, looseness: Looseness, parts: Parts, free: np.ndarr
     unknowns = state.equations.unknowns
     random = np.random.default_rng(0)
     motion = looseness.vectors @ random.uniform(0.5, 1.5, looseness.count)
-    body = _whole_points(state, motion == 0)
+    body = still_coordinates(unknowns, looseness.vectors)
     doubtful = np.flatnonzero(free & (2 * parts.total(worth * body) <= parts.total(worth)))
     if not len(doubtful):
         return body
@@ -90,15 +91,19 @@ def main_bodies(state: State, looseness: Looseness, parts: Parts, free: np.ndarr
                 similarity = np.linalg.lstsq(candidates[near], motion[near], rcond=None)[0]
                 follows = np.ones(unknowns.size, bool)
                 follows[members] = np.abs(candidates[members] @ similarity - motion[members]) < 1e-6
-                follows = _whole_points(state, follows)[members]
+                follows = _whole_points(unknowns, follows)[members]
                 if worth[members] @ follows > worth[members] @ body[members]:
                     body[members] = follows
     return body
 
 
-def _whole_points(state: State, holds: np.ndarray) -> np.ndarray:
+def still_coordinates(unknowns: Unknowns, vectors: sparse.csc_matrix) -> np.ndarray:
+    """The unknown coordinates that none of the vectors moves."""
+    return _whole_points(unknowns, np.bincount(vectors.indices, minlength=unknowns.size) == 0)
+
+
+def _whole_points(unknowns: Unknowns, holds: np.ndarray) -> np.ndarray:
     """East and north of a point stand or fall together; its height stands alone."""
-    unknowns = state.equations.unknowns
     fails = unknowns.spread(~holds)
     fails[:, :2] = fails[:, :2].any(axis=1, keepdims=True)
     return unknowns.is_coordinate & ~fails[unknowns.point, unknowns.axis]

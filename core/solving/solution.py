@@ -15,6 +15,7 @@ from .cofactors import Cofactors
 from .design import Equations, State
 from .freedom import Datum, Freedom
 from .iteration import Iteration, Outcome
+from .looseness import still_coordinates
 from .refusals import refuse_broken_holds, refuse_open_datum
 from .unknowns import Unknowns
 from .weights import coupling, weight_matrix
@@ -64,6 +65,7 @@ class Solver:
         freedom = Freedom(state, weights, active, self.datum, self.feedback.tick)
         refuse_open_datum(self.network, freedom)
         outcome = Iteration(weights, freedom, self.feedback).run(state, limit, announce=after is None)
+        refuse_open_datum(self.network, freedom)  # the datum points may have turned out to be loose
         refuse_broken_holds(self.network, outcome)
         return Solution(self, sd, active, weights, freedom, outcome, single_step=limit == 1)
 
@@ -121,11 +123,10 @@ class Solution:
     @cached_property
     def undetermined(self) -> np.ndarray:
         """By point and axis. East and north are undetermined together."""
-        moves = np.zeros(self.solver.unknowns.size, bool)
-        moves[self.loose_vectors.indices] = True
-        loose = self.solver.unknowns.spread(moves & ~self.freedom.on_mark)
-        loose[:, :2] = loose[:, :2].any(axis=1, keepdims=True)
-        return loose & (self.solver.unknowns.coordinate >= 0)
+        unknowns = self.solver.unknowns
+        return unknowns.spread(
+            unknowns.is_coordinate & ~still_coordinates(unknowns, self.loose_vectors) & ~self.freedom.on_mark
+        )
 
     @property
     def keeps_loose_points(self) -> bool:

@@ -36,7 +36,7 @@ def judge(network: Network, placeholder: np.ndarray) -> Trust:
     observations, control = network.observations, network.control
     usable = network.points.given.copy()
     usable[placeholder, :2] = np.nan
-    misfit = _relative_misfits(network, usable)
+    misfit = relative_misfits(network, usable)
     checked = observations.use & np.isfinite(misfit)
 
     def tally(rows: np.ndarray) -> np.ndarray:
@@ -61,7 +61,8 @@ def judge(network: Network, placeholder: np.ndarray) -> Trust:
     return Trust(usable, doubtful & given & ~control & network.needed, given & ((confirmed & ~doubtful) | control))
 
 
-def _relative_misfits(network: Network, coordinates: np.ndarray) -> np.ndarray:
+def relative_misfits(network: Network, coordinates: np.ndarray) -> np.ndarray:
+    """By observation: in radians, or as a part of the sight's length. NaN where there is nothing to compare."""
     observations = network.observations
     if not np.isfinite(coordinates[:, :2]).any():
         return np.full(len(observations), np.nan)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Start:
     marks: np.ndarray  # by point, like the next two
     placeholder: np.ndarray
     guessed: np.ndarray
+    computed: bool = False
     mirrors: dict[int, np.ndarray] = field(default_factory=dict)  # the other solution, of points that have two
 
     @property
@@ -35,22 +36,29 @@ class Start:
         return np.where(np.isfinite(self.given), self.given, self.coordinates)
 
 
-def start_values(network: Network, feedback: Feedback) -> Start:
+def start_values(network: Network, feedback: Feedback, afresh: bool = False, shuffle: int = 0) -> Start:
+    """``afresh`` builds on the control alone. Each ``shuffle`` above 0 takes the observations in another order."""
     placeholder = placeholders(network)
     trust = judge(network, placeholder)
+    if (lone := trust.doubtful[:, 0] & (trust.usable[:, :2] == 0).all(axis=1)).any():
+        placeholder = placeholder | lone
+        trust = judge(network, placeholder)
     marks = azimuth_marks(network, trust.usable)
-    if not (trust.doubtful | (network.needed & np.isnan(trust.usable))).any():
+    if afresh:
+        trust = replace(trust, confirmed=trust.confirmed & (network.control | (np.arange(3) == HEIGHT)))
+    elif not (trust.doubtful | (network.needed & np.isnan(trust.usable))).any():
         return Start(trust.usable, trust.usable, marks, placeholder, np.zeros_like(marks))
     feedback.stage(0.12, "Computing start values")
-    coordinates, guessed, mirrors = _computed(network, trust, trust.usable, feedback)
-    if network.space.geocentric:  # a long baseline can be laid on the map only once it is known where it runs
-        coordinates, guessed, mirrors = _computed(network, trust, coordinates, feedback)
+    coordinates, guessed, mirrors = _computed(network, trust, trust.usable, shuffle, feedback)
+    if network.space.geocentric or network.space.true_azimuths:
+        # A baseline or an azimuth can be laid on the map only once it is known where it runs.
+        coordinates, guessed, mirrors = _computed(network, trust, coordinates, shuffle, feedback)
     given = np.where(_contradicted(network, trust, coordinates), np.nan, trust.usable)
-    return Start(coordinates, given, marks, placeholder, guessed & ~marks, mirrors)
+    return Start(coordinates, given, marks, placeholder, guessed & ~marks, True, mirrors)
 
 
 def _computed(
-    network: Network, trust: Trust, rough: np.ndarray, feedback: Feedback
+    network: Network, trust: Trust, rough: np.ndarray, shuffle: int, feedback: Feedback
 ) -> tuple[np.ndarray, np.ndarray, dict[int, np.ndarray]]:
     known = np.where(trust.confirmed, trust.usable, np.nan)
     hints = np.where(np.isfinite(trust.usable), trust.usable, network.points.drawn)
@@ -63,6 +71,9 @@ def _computed(
 
     planar = network.needed[:, :2].all(axis=1)
     wanted = np.flatnonzero(planar).tolist()
+    if shuffle:
+        clues.shuffle(shuffle)
+        wanted = np.random.default_rng(shuffle).permutation(wanted).tolist()
     places, place_hints = _complex(known), _complex(hints)
     heights = Heights(clues, _numbers(known[:, HEIGHT]), _numbers(hints[:, HEIGHT]))
     for _ in range(_ROUNDS if clues["slope"] else 0):

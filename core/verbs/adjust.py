@@ -4,21 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from ..adjustment import Adjustment, Options, instrument_of, tolerance_of
+from ..adjustment import Adjustment, tolerance_of
 from ..diagnosis.account import control_findings, tell_of_solution
 from ..diagnosis.causes import likely_causes
-from ..diagnosis.mistakes import HOPELESS_ABOVE, misreadings
+from ..diagnosis.mistakes import displaced_share, misreadings
 from ..diagnosis.problems import Problem, find_problems
-from ..diagnosis.projection import check_scale
+from ..diagnosis.systematic import check_systematic
 from ..diagnosis.verdict import give_verdict
 from ..errors import NetworkError
 from ..feedback import Feedback
+from ..options import Options
+from ..preparation import instrument_of
 from ..reading.opening import Source
 from ..results import line_layers, point_layers
 from ..results.result import Result
 from ..results.summary import adjustment_figures, with_settings
+from ..trials.conclusion import conclude
 from .network import read_and_prepare
 
 
@@ -27,7 +28,7 @@ def run(
 ) -> Result:
     survey, prepared = read_and_prepare(points, observations, correlations, options, feedback)
     tolerance_of(options, survey.units)
-    adjustment = Adjustment.of(survey, prepared, options, feedback)
+    adjustment = conclude(survey, prepared, options, feedback)
     problems = find_problems(adjustment)
     _refuse_if_nothing_holds(adjustment, problems)
     tell_of_solution(adjustment, problems, feedback)
@@ -54,7 +55,9 @@ def run(
 def _refuse_if_nothing_holds(adjustment: Adjustment, problems: list[Problem]) -> None:
     solution = adjustment.solution
     sought = (solution.solver.unknowns.coordinate >= 0) & ~solution.solver.datum.marks[:, None]
-    if sought.any() and solution.undetermined[sought].all() and not solution.keeps_loose_points:
+    determined = (sought & ~solution.undetermined).any(axis=1).sum()
+    lone_datum_point = determined == 1 and solution.defect > 0  # which the datum alone has placed
+    if solution.undetermined.any() and (not determined or lone_datum_point) and not solution.keeps_loose_points:
         raise NetworkError(
             " ".join(["The observations determine no point.", *(problem.sentence for problem in problems[:5])])
         )
@@ -62,14 +65,13 @@ def _refuse_if_nothing_holds(adjustment: Adjustment, problems: list[Problem]) ->
 
 def _mistakes(adjustment: Adjustment, feedback: Feedback) -> list[str]:
     """The one explanation of a bad fit that goes furthest: a wrong unit, else a scale, else the control."""
-    solution, survey, start = adjustment.solution, adjustment.survey, adjustment.prepared.start
-    given = np.isfinite(survey.network.points.given[:, 0]) & survey.network.needed[:, 0] & ~start.placeholder
-    many_discarded = 3 * (given & np.isnan(start.given[:, 0])).sum() > given.sum()
-    many_rejected = 10 * adjustment.estimate.set_aside.sum() > solution.active.sum()
-    hopeless = solution.vtpv > HOPELESS_ABOVE * max(solution.dof, 1) or not solution.outcome.converged
-    if (hopeless or many_discarded or many_rejected) and not solution.single_step:
+    found, survey = adjustment.estimate, adjustment.survey
+    displaced = displaced_share(adjustment.prepared, found.solution) > 1 / 3
+    many_rejected = 10 * found.set_aside.sum() > found.solution.active.sum()
+    inflated = found.components is not None and found.components.factor.max() > 10
+    if (found.is_hopeless or displaced or many_rejected or inflated) and not found.solution.single_step:
         instrument = instrument_of(adjustment.options, survey.units)
-        if found := misreadings(survey.network, survey.units, adjustment.prepared.datum, instrument, feedback):
-            return [found]
-    scale = check_scale(adjustment)
-    return [scale] if scale else control_findings(adjustment)
+        if misread := misreadings(survey.network, survey.units, adjustment.prepared.datum, instrument, feedback):
+            return [misread]
+    systematic = check_systematic(adjustment)
+    return [systematic] if systematic else control_findings(adjustment)

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ..adjustment import Options, Prepared
 from ..conditions.closures import Closures, Condition
 from ..conditions.traverses import traverses
 from ..diagnosis.verdict import Verdict
 from ..feedback import Feedback, counted, listed
 from ..model.network import Network
+from ..options import Options
+from ..preparation import Prepared
 from ..quality.statistics import OutlierTest
 from ..reading.opening import Source
 from ..report.tables import loop_excess

@@ -137,3 +137,44 @@ def test_the_tolerance_of_the_joins():
     result = net.run(tolerance_constant=1, tolerance_ppm=10, precision="apriori")
     assert list(result.layers["joins"]["tolerance"]) == ["pass"] + ["fail"] * 5
     assert "5 of 6 joins fail" in log(result)
+
+
+@pytest.mark.parametrize("method", ["flag", *METHODS])
+@pytest.mark.parametrize("shift", [0.1, 5, 300])
+def test_a_wrong_control_point_is_not_blamed_on_its_observations(method, shift):
+    net = surveyed_mesh(20, 3).fix("P3", "P4")
+    net.points["P1"]["north"] += shift
+    result = net.run(outliers=method)
+    assert "The control point P1 does not fit" in result.verdict.findings[0]
+    assert "does not fit" not in result.verdict.findings[1]
+    assert (result.summary["control_test"], result.summary["rejected_count"], result.verdict.level) == (
+        "failed",
+        0,
+        "bad",
+    )
+
+
+def junction_traverses(seed):
+    """Four traverses of five legs from fixed points, each with a backsight, to one junction."""
+    random = np.random.default_rng(seed)
+    places = {
+        f"{arm}{i}": 100 * i * np.array(heading) + random.uniform(-25, 25, 2)
+        for i in range(1, 7)
+        for arm, heading in zip("NESW", [(0, 1), (1, 0), (0, -1), (-1, 0)])
+    }
+    net = Net({"J": (0, 0), **places}, seed)
+    for arm, following in zip("NESW", "ESWN"):
+        chain = ["J", *(f"{arm}{i}" for i in range(1, 7))]
+        net.fix(*chain[-2:]).observe("distance", *zip(chain, chain[1:-1]))
+        net.observe("angle", *zip(chain[1:], chain[2:], chain), ("J", f"{following}1", f"{arm}1"))
+    return net
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("row", "spoil"), [(3, lambda value: value * 10), (18, lambda value: value + 10)])
+def test_start_values_are_not_built_on_a_blunder_in_a_traverse(method, row, spoil):
+    net = junction_traverses(1).forget_approximations()
+    net.rows[row]["value"] = spoil(net.rows[row]["value"])
+    result = net.run(outliers=method)
+    assert named(result) == {str(row + 1)}
+    assert net.worst_error(result) < 0.02

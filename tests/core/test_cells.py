@@ -27,7 +27,7 @@ def test_every_spelling_of_random_angles(seed):
             assert angles.bearing(
                 chance.choice(["", " "]).join([quadrant[0], text, quadrant[1]]), False
             ) == pytest.approx(azimuth)
-        assert angles.geographic(f"{text} S", False) == pytest.approx(-value)
+        assert angles.geographic(f"{text} S", "deg") == pytest.approx(-value)
 
 
 @pytest.mark.parametrize("text", ["40-65-00", "40°10'60\"", "40.5-10-00", "40-10-10-10", "abc", '40°10"', "--4 0"])
@@ -38,7 +38,7 @@ def test_impossible_angles(text):
 
 def test_impossible_bearings_and_packed_angles():
     with pytest.raises(angles.AngleError, match="more than 90"):
-        angles.bearing("N 91 E", False)
+        angles.bearing("N 91 E", "deg")
     assert np.isnan(angles.unpack(np.array([10.6, 10.0060]))).all()
 
 

@@ -50,10 +50,13 @@ class Survey:
             chord, up = self.xyz(end, 1.8) - self.xyz(start, 1.5), self.xyz(start, 1) - self.xyz(start)
             slope = np.linalg.norm(chord)
             zenith = np.arccos(chord @ up / slope)
+            flat = 1 - self.geod.es * np.sin(np.radians(self.places[start][1])) ** 2
+            along_meridian = np.cos(np.radians(azimuth)) ** 2  # Euler's radius of the normal section
+            radius = self.geod.a / np.sqrt(flat) / (1 - along_meridian + along_meridian * flat / (1 - self.geod.es))
             values = {
                 "direction": (azimuth - 33) % 360,
                 "azimuth": azimuth % 360,
-                "distance": geodesic * (1 + (self.places[start][2] + self.places[end][2]) / 2 / 6_378_000),
+                "distance": geodesic * (1 + (self.places[start][2] + self.places[end][2]) / 2 / radius),
                 "slope": slope,
                 "zenith": np.degrees(zenith - 0.13 * slope * np.sin(zenith) / (2 * 6_378_000)),
                 "dh": OFFSETS[end][2] - OFFSETS[start][2],

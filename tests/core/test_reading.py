@@ -203,3 +203,32 @@ def test_bad_correlations(pairs, said):
 def test_bad_options(options, said):
     with pytest.raises(InputError, match=said):
         adjust(CONTROL, POLAR, **options)
+
+
+def test_a_column_of_units_and_names_cut_by_a_shapefile():
+    result = adjust(CONTROL, {**POLAR, "value": [100, 5000], "unit": ["gon", "cm"]})
+    assert place(result) == pytest.approx([50, 0], abs=1e-9)
+    wide = {"from": ["A"], "to": ["P"], "azimuth": [90], "distance": [50], "sd_distanc": [7]}
+    assert adjust(CONTROL, wide).layers["observations"]["sd"][1] == pytest.approx(7)
+
+
+def test_a_row_of_units_below_the_header(tmp_path):
+    (tmp_path / "book.csv").write_text("from,to,azimuth,distance\n,,gon,cm\nA,P,100,5000\n")
+    assert place(adjust(CONTROL, tmp_path / "book.csv")) == pytest.approx([50, 0], abs=1e-9)
+
+
+def test_an_empty_id_column_yields_to_the_names():
+    assert place(adjust({**CONTROL, "id": [None, None], "name": ["A", "B"]}, POLAR)) == pytest.approx([50, 0], abs=1e-9)
+
+
+def test_distances_of_a_levelling_book_are_the_lengths_of_its_runs():
+    book = {"from": ["A"], "to": ["B"], "dh": [1.5], "distance": [250]}
+    assert adjust({"id": ["A"], "height": [9], "fix": ["H"]}, book, sd_levelling=4).layers["observations"][
+        "sd"
+    ] == pytest.approx([2])
+
+
+def test_numbers_that_are_not_used_are_pointed_out():
+    assert "the numbers in column 'Winkel' are not used" in log(
+        adjust(CONTROL, {"from": ["A"], "to": ["P"], "az": [9], "hd": [5], "Winkel": [1.5]})
+    )

@@ -1,7 +1,6 @@
 """The stated probabilities hold. Many copies of one small network, each with its own errors, make one sample."""
 
 import numpy as np
-import pytest
 from networks import Net, both_ways, pairs
 from scipy import stats
 

@@ -150,4 +150,18 @@ def test_a_run_that_does_not_converge_names_the_points():
     net = braced_square(roughness=4).fix("A", "B")
     result = net.run(max_iterations=2)
     assert (result.summary["converged"], result.verdict.level) == (False, "bad")
-    assert "Not converged after 2 iterations: point" in log(result)
+    assert "Not converged after 2 iterations: the coordinates of point" in log(result)
+
+
+def test_a_change_of_shape_is_no_datum_defect():
+    net = Net({"A": (0, 0), "B": (200, 20), "C": (80, 150)}).observe("azimuth", "CA", "CB").observe("distance", "AB")
+    with pytest.raises(NetworkError, match="determine no point"):
+        net.run()
+
+
+def test_loose_points_cannot_carry_the_datum():
+    net = braced_square({"X": (1300, 1000), "Y": (1300, 1200)}).observe("distance", "BX", "XY", "YC")
+    for name in "AXY":
+        net.points[name]["datum"] = "EN"
+    with pytest.raises(NetworkError, match="too few"):
+        net.run()
