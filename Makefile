@@ -25,7 +25,7 @@ test-core: environments
 	OPENBLAS_NUM_THREADS=1 $(CURRENT)/bin/python -m pytest -q --ignore tests/in_qgis
 
 test-qgis: environments
-	OPENBLAS_NUM_THREADS=1 $(WITH_QGIS)/bin/python -m pytest -q
+	OPENBLAS_NUM_THREADS=1 PROJ_DATA=/usr/share/proj $(WITH_QGIS)/bin/python -m pytest -q
 
 test-qgis-ltr:
 	sh tools/test_in_debian13.sh "$(CACHE)/trixie"

@@ -19,8 +19,9 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ..core.errors import InputError
-from ..core.output.columns import row_values, typed
+from ..core.output.columns import typed
 from ..core.results.layer import ResultTable
+from ..core.table import plain_values
 from .parameters import key_of
 
 _ROWS_AT_ONCE = 10_000
@@ -61,7 +62,7 @@ def write_sink(
         if in_memory:
             tick()
         rows = slice(first, first + _ROWS_AT_ONCE)
-        values = list(zip(*row_values(columns, rows)))
+        values = list(zip(*(plain_values(column[rows]) for column in columns)))
         shapes = [None] * len(values) if table.shapes is None else table.shapes.encoded(rows, b"")
         for attributes, wkb in zip(values, shapes):
             geometry = QgsGeometry()

@@ -78,7 +78,7 @@ class Kind:
 
 
 def _both_ends(at_target: np.ndarray) -> np.ndarray:
-    return np.stack([-at_target, at_target], axis=1)
+    return at_target[:, None] * np.array([[-1.0], [1.0]])
 
 
 def _divide(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:

@@ -37,7 +37,10 @@ def median_orientations(observations: Observations, computed: np.ndarray) -> np.
 
 def sight_lengths(observations: Observations, coordinates: np.ndarray) -> np.ndarray:
     """From each row's station to its target and to its backsight; NaN where it has none, or no position."""
-    padded = np.vstack([coordinates, np.full(3, np.nan)])
-    offsets = padded[observations.ends[:, 1:]] - padded[observations.ends[:, :1]]
-    offsets[:, :, 2] = np.where(observations.attribute("spatial")[:, None], np.nan_to_num(offsets[:, :, 2]), 0)
-    return np.sqrt(np.einsum("nej,nej->ne", offsets, offsets))
+    padded, ends = np.vstack([coordinates, np.full(3, np.nan)]), observations.ends
+    lengths, spatial = np.full((len(ends), 2), np.nan), observations.attribute("spatial")
+    for end in (1, 2):
+        rows = np.flatnonzero(ends[:, end] >= 0)
+        east, north, up = (axis[ends[rows, end]] - axis[ends[rows, 0]] for axis in padded.T.copy())
+        lengths[rows, end - 1] = np.sqrt(east**2 + north**2 + np.where(spatial[rows] & np.isfinite(up), up**2, 0))
+    return lengths

@@ -53,7 +53,7 @@ class Plane:
         self._swap = np.array([[0.0, 1.0], [1.0, 0.0]]) if mirrored else None
 
     def sight(self, station: np.ndarray, target: np.ndarray, hi: np.ndarray | float, ht: np.ndarray | float) -> Sight:
-        x, y, z = (self._coordinates[target] - self._coordinates[station]).T
+        x, y, z = (self._coordinates.take(target, axis=0) - self._coordinates.take(station, axis=0)).T
         east, north = (x, y) if self._swap is None else (y, x)
         return Sight(east, north, z + ht - hi, self._swap)
 

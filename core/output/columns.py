@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-
-from ..table import plain_values
 
 
 def typed(column: np.ndarray) -> tuple[type, np.ndarray]:
@@ -21,7 +17,3 @@ def typed(column: np.ndarray) -> tuple[type, np.ndarray]:
     if len(types) == 1 and types <= {bool, int, float, str, bytes}:
         return types.pop(), column
     return str, np.array([None if cell is None else str(cell) for cell in column], object) if types else column
-
-
-def row_values(columns: list[np.ndarray], rows: slice) -> list[list[Any]]:
-    return [plain_values(column[rows]) for column in columns]

@@ -20,12 +20,12 @@ from ..feedback import named
 from ..results.layer import ResultTable, free_name
 from ..results.styles import style_of
 from ..table import Table
-from . import metadata
-from .columns import row_values, typed
+from . import bulk, metadata
+from .columns import typed
 from .files import check_writable, replacing
 from .spatial_index import add_spatial_index
 
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 10_000
 _SQL_TYPES = {bool: "BOOLEAN", int: "INTEGER", float: "REAL", str: "TEXT", bytes: "BLOB"}
 _APPLICATION_ID = 0x47504B47  # "GPKG"
 
@@ -67,6 +67,7 @@ def write_geopackage(path: Path, tables: Sequence[Table], verb: str, tick: Calla
 def _write(path: Path, tables: Sequence[Table], verb: str, tick: Callable[[], None], is_new: bool) -> None:
     with closing(sqlite3.connect(path, timeout=10, isolation_level=None)) as database:  # closing rolls back
         if is_new:
+            database.execute("PRAGMA page_size = 16384")
             database.execute("PRAGMA journal_mode = OFF")
             database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
             database.execute("PRAGMA user_version = 10200")
@@ -104,16 +105,15 @@ def _write_table(database: sqlite3.Connection, table: Table, verb: str, tick: Ca
     header = b"GP\x00\x01" + struct.pack("<i", srs)  # little-endian, without an envelope
     filled = {key: column for key, (_, column) in columns.items() if not _is_empty(column)}
     targets = ["geom"] * bool(geometry_type) + list(map(metadata.quoted, filled))
-    insert = f"INSERT INTO {name} ({', '.join(targets)}) VALUES ({', '.join('?' * len(targets))})"  # noqa: S608
     for first in range(0, len(table) if targets else 0, _ROWS_AT_ONCE):
         tick()
         rows = slice(first, first + _ROWS_AT_ONCE)
-        values = row_values(list(filled.values()), rows)
+        values = [bulk.bound(column[rows]) for column in filled.values()]
         if shapes is not None:
-            values.insert(0, shapes.encoded(rows, header))
+            values.insert(0, [blob and bytearray(blob) for blob in shapes.encoded(rows, header)])  # quicker to bind
         elif table.geometry is not None:
             values.insert(0, [header + wkb if wkb else None for wkb in table.geometry[rows]])
-        database.executemany(insert, zip(*values))
+        bulk.insert(database, f"{name} ({', '.join(targets)})", values)
 
     bounds = shapes.bounds if shapes is not None else None
     metadata.register_layer(database, table.name, _signature(verb), geometry_type, srs, bounds)

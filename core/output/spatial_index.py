@@ -6,6 +6,7 @@ import sqlite3
 
 import numpy as np
 
+from . import bulk
 from .metadata import quoted
 
 _CELL = np.dtype([("id", ">i8"), ("box", ">f4", 4)])
@@ -37,8 +38,10 @@ def _fill(database: sqlite3.Connection, tree: str, ids: np.ndarray, boxes: np.nd
     capacity, next_number = (size - 4) // _CELL.itemsize, _ROOT + 1
     for depth in range(64):
         count = -(-len(ids) // capacity)
-        strips = np.argsort(np.argsort(boxes[:, 0], kind="stable")) // (capacity * int(np.ceil(np.sqrt(count))))
-        order = np.lexsort((boxes[:, 2], strips))
+        by_x, strip = np.argsort(boxes[:, 0]), capacity * int(np.ceil(np.sqrt(count)))
+        order = np.concatenate(
+            [part[np.argsort(boxes[part, 2])] for part in np.split(by_x, range(strip, len(ids), strip))]
+        )
         ids, boxes, starts = ids[order], boxes[order], np.arange(count) * capacity
         numbers = np.array([_ROOT]) if count == 1 else next_number + np.arange(count)
         cells = np.zeros(count * capacity, _CELL)
@@ -47,10 +50,9 @@ def _fill(database: sqlite3.Connection, tree: str, ids: np.ndarray, boxes: np.nd
         data = np.zeros((count, size), np.uint8)
         data[:, :4] = heads.astype(">u2").view(np.uint8)
         data[:, 4 : 4 + capacity * _CELL.itemsize] = cells.view(np.uint8).reshape(count, -1)
-        database.executemany(f"INSERT OR REPLACE INTO {nodes} VALUES (?, ?)", zip(numbers.tolist(), map(bytes, data)))  # noqa: S608
+        bulk.insert(database, nodes, [numbers.tolist(), list(map(bytearray, data))])
         by_id = np.argsort(ids)
-        links = zip(ids[by_id].tolist(), numbers[by_id // capacity].tolist())
-        database.executemany(f"INSERT INTO {parents if depth else rowids} VALUES (?, ?)", links)  # noqa: S608
+        bulk.insert(database, parents if depth else rowids, [ids[by_id].tolist(), numbers[by_id // capacity].tolist()])
         if count == 1:
             return
         picks = (np.minimum, np.maximum) * 2

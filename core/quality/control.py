@@ -11,7 +11,7 @@ from ..solving.solution import Solution
 from .hypotheses import MOST_COLUMNS, Hypotheses
 from .statistics import chi_square
 
-_ALL_CONTROL_UP_TO = 20_000_000  # control coordinates times unknowns, unless the global test fails
+_FEW_COLUMNS = 450  # control coordinates that are freed when the global test is passed
 
 
 @dataclass(frozen=True)
@@ -41,12 +41,7 @@ def check_control(
     point, axis, columns = _control_columns(solution)
     if not len(point) or solution.dof <= 0:
         return None
-    most = (
-        MOST_COLUMNS
-        if failed
-        else int(np.clip(_ALL_CONTROL_UP_TO // max(solution.solver.unknowns.size, 1), 12, MOST_COLUMNS))
-    )
-    chosen = _most_strained(solution, point, columns, most)
+    chosen = _most_strained(solution, point, columns, MOST_COLUMNS if failed else _FEW_COLUMNS)
     owners, group = np.unique(
         2 * point[chosen] + (axis[chosen] == 2), return_inverse=True
     )  # positions apart from heights

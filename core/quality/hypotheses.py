@@ -10,7 +10,6 @@ from scipy import sparse
 from ..solving.solution import Solution
 
 MOST_COLUMNS = 1500
-_CELLS_AT_ONCE = 20_000_000
 _TWINS_ABOVE = 0.98
 
 
@@ -33,13 +32,10 @@ class Hypotheses:
     def __init__(self, solution: Solution, columns: sparse.spmatrix, groups: np.ndarray, visible_above: float) -> None:
         count = columns.shape[1]
         weighted = (solution.weights @ columns).tocsc()
-        pull = (solution.design.T @ weighted).tocsc()
+        pull = (weighted.T @ solution.design).T
         matrix = (columns.T @ weighted).toarray()
         self._scale = np.append(1 / np.sqrt(np.maximum(matrix.diagonal(), 1e-300)) * (matrix.diagonal() > 0), 0)
-        width = max(_CELLS_AT_ONCE // max(pull.shape[0], 1), 1)
-        for first in range(0, count, width):
-            solution.solver.feedback.tick()
-            matrix[:, first : first + width] -= pull.T @ solution.solve(pull[:, first : first + width].toarray())
+        matrix -= solution.outcome.step.factor.gram(pull, solution.solver.feedback.tick)
         self._matrix = np.pad(matrix, (0, 1)) * self._scale * self._scale[:, None]  # the last row answers for -1
         self._gradient = np.append(weighted.T @ solution.residuals, 0) * self._scale
         self._groups, self._visible_above = groups, visible_above

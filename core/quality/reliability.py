@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..solving.design import scale_rows
+from ..solving.design import row_sums, scale_rows
 from ..solving.solution import Solution
 from .precision import solved_coordinates
 
 EVERY_POINT_UP_TO = 12_000_000  # observations times unknowns
-_ROWS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -25,27 +24,26 @@ class Reliability:
 
 def external_reliability(solution: Solution, mdb: np.ndarray) -> Reliability:
     """The shifts are Q AᵀP times the minimal detectable bias. All of them would be a dense matrix, so a large network
-    gets those of each observation's own points, which lie on the pattern of the selected inverse.
+    gets those of each observation's own coordinates, which lie on the pattern of the selected inverse.
     """
     unknowns, observations = solution.solver.unknowns, solution.network.observations
     numbers = np.where(solved_coordinates(solution), unknowns.coordinate, -1)
-    loads = scale_rows((solution.weights @ solution.design).tocsr(), np.nan_to_num(mdb))
     complete = unknowns.size * len(observations) <= EVERY_POINT_UP_TO
     if complete:
         points = np.flatnonzero((numbers >= 0).any(axis=1))
+        loads = scale_rows((solution.weights @ solution.design).tocsr(), np.nan_to_num(mdb))
         sizes = _at_all_points(solution, loads, numbers[points])
         places = np.broadcast_to(points, sizes.shape)
     else:
         places = observations.ends
-        sizes = _at_own_points(solution, loads, np.vstack([numbers, np.full(3, -1)]), places)
+        sizes = _at_own_points(solution, numbers >= 0) * np.nan_to_num(mdb)[:, None]
     if not sizes.size:
         return Reliability(np.full(len(mdb), np.nan), np.full(len(mdb), -1), np.full(len(numbers), np.nan), True)
     worst = np.zeros(len(numbers) + 1)
     if complete:
         worst[points] = sizes.max(axis=0)
     else:
-        order = np.argsort(sizes.ravel())
-        worst[places.ravel()[order]] = sizes.ravel()[order]  # the largest is written last
+        np.maximum.at(worst, places[sizes > 0], sizes[sizes > 0])
     shift = sizes.max(axis=1)
     return Reliability(
         shift=np.where(np.isfinite(mdb), shift, np.nan),
@@ -63,11 +61,16 @@ def _at_all_points(solution: Solution, loads: sparse.csr_matrix, numbers: np.nda
     return np.sqrt(squares)
 
 
-def _at_own_points(solution: Solution, loads: sparse.csr_matrix, numbers: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    sizes = np.zeros(ends.shape)
-    for first in range(0, len(ends), _ROWS_AT_ONCE):
-        solution.solver.feedback.tick()
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        shifts = solution.cofactors.products(loads[rows], numbers[ends[rows]].reshape(-1, 9))
-        sizes[rows] = np.linalg.norm(shifts.reshape(-1, 3, 3), axis=2)
-    return sizes
+def _at_own_points(solution: Solution, counted: np.ndarray) -> np.ndarray:
+    """By observation and end, for an error of 1."""
+    ends, unknowns = solution.network.observations.ends, solution.solver.unknowns
+    point = np.where(unknowns.gather(counted), unknowns.point, -2).astype(np.int32)
+    squares = np.zeros(ends.shape)
+    for influence in solution.redundancy.influences:
+        weighted, widths = influence.weighted, np.diff(influence.weighted.indptr)
+        shifts, owner = solution.cofactors.in_datum(weighted, influence.product) ** 2, point[weighted.indices]
+        for end in np.flatnonzero((ends >= 0).any(axis=0)):
+            solution.solver.feedback.tick()
+            own = owner == np.repeat(ends[influence.rows, end].astype(np.int32), widths)
+            squares[influence.rows, end] += row_sums(weighted, shifts * own)
+    return np.sqrt(squares)

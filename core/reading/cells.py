@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,12 +26,11 @@ def texts(column: np.ndarray) -> np.ndarray:
     try:
         joined = "".join(cells)
     except TypeError:
-        cells = [_text(cell) for cell in cells]
-        joined = "".join(cells)
+        return texts(np.array([_text(cell) for cell in cells], object))
     if not joined.isascii():
         cells = [unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\ufeff", "") for cell in cells]
-    elif not re.search(r"\s", joined):
-        return column if column.dtype == object and cells == column.tolist() else np.array(cells, object)
+    elif not any(space in joined for space in " \t\n\r") and column.dtype == object:
+        return column
     return np.array([cell.strip() for cell in cells], object)
 
 
@@ -43,11 +45,11 @@ def is_numeric(column: np.ndarray) -> bool:
     return isinstance(first, (int, float, np.number))
 
 
-def distinct(cells: np.ndarray) -> tuple[list[Any], np.ndarray]:
-    """The different values in the order they appear, and for each cell its place among them."""
-    values = cells.tolist()
-    places = {value: place for place, value in enumerate(dict.fromkeys(values))}
-    return list(places), np.fromiter(map(places.__getitem__, values), np.int64, len(values))
+def distinct(cells: np.ndarray, known: Sequence[Any] = ()) -> tuple[list[Any], np.ndarray]:
+    """The different values in the order they appear, after those ``known``, and for each cell its place among them."""
+    places: dict[Any, int] = defaultdict(itertools.count(len(known)).__next__, zip(known, itertools.count()))
+    codes = np.fromiter(map(places.__getitem__, cells.tolist()), np.int64, len(cells))
+    return list(places), codes
 
 
 @dataclass(frozen=True)

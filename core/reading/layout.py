@@ -94,7 +94,7 @@ def _settle_route(sheet: Sheet, heights_only: bool) -> None:
 
 
 def _type_codes(sheet: Sheet) -> np.ndarray:
-    words, places = cells.distinct(sheet.text("type"))
+    words, places = sheet.coded("type")
     codes = np.array([_TYPES.get(fold(word), _UNKNOWN) if word else _EMPTY for word in words], int)[places]
 
     def complaint(row: int) -> str:

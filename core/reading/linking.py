@@ -17,26 +17,34 @@ from .observations import Batch
 
 
 def link(points: Points, batches: list[Batch], feedback: Feedback) -> tuple[Points, Observations, Correlations]:
-    observations = Observations.joined([batch.observations for batch in batches])
+    names, sets, parts = ["", *points.ids], [""], []
     correlations, offset = Correlations.none(), 0
     for batch in batches:
-        pairs = batch.correlations
+        feedback.tick()
+        rows, pairs = batch.observations, batch.correlations
+        first_use = np.full(len(batch.names), rows.ends.size)
+        first_use[rows.ends.ravel()[::-1]] = np.arange(rows.ends.size)[::-1]  # the earliest is written last
+        used = np.argsort(first_use)[: (first_use < rows.ends.size).sum()]
+        number = np.zeros(len(batch.names), int)
+        names, number[used] = cells.distinct(np.array(batch.names, object)[used], names)
+        sets, set_number = cells.distinct(np.array(batch.sets, object), sets)
+        parts.append(replace(rows, ends=number[rows.ends] - 1, orientation=set_number[rows.orientation]))
         correlations = correlations.plus(Correlations(pairs.first + offset, pairs.second + offset, pairs.rho))
-        offset += len(batch.observations)
+        offset += len(rows)
+    observations = parts[0] if len(parts) == 1 else Observations.joined(parts)
 
-    names, codes = cells.distinct(np.concatenate([[""], points.ids, observations.ends.ravel()]))
-    ends = (codes[1 + len(points) :] - 1).reshape(-1, 3)
     new = np.array(names[1 + len(points) :], object)
     if len(new):
         feedback.note(f"Only the observations name the new {named('point', new)}.")
         _suggest_names(points.ids, new, feedback)
 
+    feedback.tick()
     oriented = np.flatnonzero(observations.attribute("oriented"))
     orientation = np.full(len(observations), -1)
-    sets = cells.distinct(observations.orientation[oriented])[1]
-    orientation[oriented] = np.unique(ends[oriented, 0] * (sets.max(initial=0) + 1) + sets, return_inverse=True)[1]
+    keys = observations.ends[oriented, 0] * len(sets) + observations.orientation[oriented]
+    orientation[oriented] = np.unique(keys, return_inverse=True)[1]
     points = Points.joined([points, Points.new(new)])
-    observations = replace(observations, ends=ends, orientation=orientation)
+    observations = replace(observations, orientation=orientation)
     _check_repeated_readings(points, observations, feedback)
     return points, observations, correlations
 

@@ -12,9 +12,10 @@ from ..feedback import counted, named
 from ..model.kinds import Kind
 from ..model.network import Correlations, Observations
 from ..units import METRES, Unit, Units
-from . import angles, cells
+from . import angles
 from .layout import Entry
 from .sheet import Sheet
+from .tying import EndNames
 from .vocabulary import COMPONENTS
 
 _FACES = {"": False, **dict.fromkeys(("1", "i", "l", "fl", "f1", "left", "d", "direct"), False)}
@@ -24,8 +25,10 @@ _PAIRS = ((0, 1, "cxy"), (0, 2, "cxz"), (1, 2, "cyz"))
 
 @dataclass(frozen=True)
 class Batch:
-    """Observations whose ``ends`` and ``orientation`` are still names, and whose rows are numbered within the table."""
+    """The observations of one table. Their ``ends`` and ``orientation`` are places in its own lists of names."""
 
+    names: list[str]  # of points; the first is empty
+    sets: list[str]
     observations: Observations
     correlations: Correlations
 
@@ -34,15 +37,17 @@ def ends_needed(sheet: Sheet, entries: list[Entry]) -> np.ndarray:
     return np.max([np.zeros(len(sheet), int), *(entry.rows * entry.kind.ends for entry in entries)], axis=0)
 
 
-def read_observations(sheet: Sheet, entries: list[Entry], names: np.ndarray, units: Units, first_row: int) -> Batch:
+def read_observations(sheet: Sheet, entries: list[Entry], names: EndNames, units: Units, first_row: int) -> Batch:
     """``first_row`` is the number of rows in the tables before this one."""
     use, hold = sheet.flags("use", True), sheet.flags("hold", False)
     values = [_values(sheet, entry, units, use) for entry in entries]
+    sheet.feedback.tick()
     _turn_second_face(sheet, entries, values)
     for entry, value in zip(entries, values):
         _check_limits(sheet, entry, value, units, use)
     sds = [_sds(sheet, entry, units, use & ~hold) for entry in entries]
 
+    sheet.feedback.tick()
     row = np.concatenate([np.flatnonzero(entry.rows) for entry in entries])
     which = np.repeat(np.arange(len(entries)), [entry.rows.sum() for entry in entries])
     order = np.lexsort((which, row))
@@ -54,12 +59,17 @@ def read_observations(sheet: Sheet, entries: list[Entry], names: np.ndarray, uni
     def gathered(columns: list[np.ndarray]) -> np.ndarray:
         return np.concatenate([column[entry.rows] for entry, column in zip(entries, columns)])[order]
 
-    ids = sheet.text("obs_id").copy()
-    ids[ids == ""] = list(map(str, (np.flatnonzero(ids == "") + first_row + 1).tolist()))
-    ends = np.where(np.arange(3) < each([entry.kind.ends for entry in entries])[:, None], names[row], "")
-    group = sheet.text("group")[row]
+    ids = np.array(list(map(str, range(first_row + 1, first_row + 1 + len(sheet)))), object)
+    if "obs_id" in sheet:
+        ids = np.where(sheet.text("obs_id") == "", ids, sheet.text("obs_id"))
+    ends = np.where(np.arange(3) < each([entry.kind.ends for entry in entries])[:, None], names.codes[row], 0)
+    sets, set_codes = sheet.coded("set")
+    groups, group_codes = sheet.coded("group")
+    group_codes = np.where(group_codes[row] > 0, group_codes[row], len(groups) + which)
     observations = Observations(
-        ids=ids[row] + each([entry.suffix for entry in entries]),
+        ids=ids[row] + each([entry.suffix for entry in entries])
+        if any(entry.suffix for entry in entries)
+        else ids[row],
         kind=each([entry.code for entry in entries]).astype(np.int8),
         ends=ends,
         value=gathered(values),
@@ -67,14 +77,16 @@ def read_observations(sheet: Sheet, entries: list[Entry], names: np.ndarray, uni
         hi=_height_above(sheet, "hi", entries, units)[row],
         ht=_height_above(sheet, "ht", entries, units)[row],
         route=_routes(sheet, entries, units)[row],
-        orientation=sheet.text("set")[row],
+        orientation=set_codes[row],
         use=use[row],
         hold=hold[row],
-        group=np.where(group == "", each([entry.kind.name for entry in entries]), group),
+        group=np.array([*groups, *(entry.kind.name for entry in entries)], object)[group_codes],
         source_row=row + first_row,
     )
     first_components = np.flatnonzero(each([entry.kind.component == 0 for entry in entries]))
-    return Batch(observations, _vector_correlations(sheet, observations, first_components, row, units))
+    return Batch(
+        names.words, sets, observations, _vector_correlations(sheet, observations, first_components, row, units)
+    )
 
 
 def _values(sheet: Sheet, entry: Entry, units: Units, use: np.ndarray) -> np.ndarray:
@@ -100,7 +112,7 @@ def _angle(kind: Kind, text: str, unit: str) -> float:
 
 def _turn_second_face(sheet: Sheet, entries: list[Entry], values: list[np.ndarray]) -> None:
     """A zenith angle beyond the half circle, or the column 'face', shows that the telescope was reversed."""
-    words, places = cells.distinct(sheet.text("face"))
+    words, places = sheet.coded("face")
     faces = [_FACES.get(word.lower()) for word in words]
     unknown = np.array([face is None for face in faces], bool)[places]
     sheet.fault(unknown, "face", lambda row: f"{sheet.cell('face', row)} is no face. Write 1 or 2.")

@@ -116,6 +116,10 @@ class Sheet:
     def text(self, role: str) -> np.ndarray:
         return cells.texts(self.table[self.columns[role]]) if role in self else np.full(len(self), "", object)
 
+    def coded(self, role: str) -> tuple[list[str], np.ndarray]:
+        """The different texts of a column, the first of them empty, and each row's place among them."""
+        return cells.distinct(self.text(role), [""]) if role in self else ([""], np.zeros(len(self), int))
+
     def filled(self, role: str) -> np.ndarray:
         """Which cells of a column of numbers hold anything."""
         if role not in self:
@@ -135,7 +139,7 @@ class Sheet:
         return self.text(role)
 
     def flags(self, role: str, default: bool) -> np.ndarray:
-        words, codes = cells.distinct(self.text(role))
+        words, codes = self.coded(role)
         words = [word.lower() for word in words]
         unknown = np.array([bool(word) and word not in YES | NO for word in words], bool)[codes]
         self.fault(unknown, role, lambda row: f"{self.cell(role, row)} is neither yes nor no. Write true or false.")

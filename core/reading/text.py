@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import compress, repeat
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .source import FileTable, TextFile, unique_names
 from .vocabulary import Vocabulary
 
 HEADER_WITHIN = 100  # lines
+_LINES_AT_ONCE = 50_000
 _SPACES = " "
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", _SPACES: "spaces"}
 _COMMENT = ("#", "//", '"#')
@@ -30,10 +32,11 @@ def read_text_table(source: TextFile, vocabulary: Vocabulary, encoding: str | No
     header = _header_cells(lines[top], delimiter)
     blank = ' \t\xa0"' + delimiter
     above = [number for number, line in enumerate(lines[:top], 1) if line.strip(blank)]
-    comments = [
-        number for number, line in enumerate(lines, 1) if line.lstrip().startswith(_COMMENT) and number > top + 1
-    ]
-    repeats = [number for number, line in enumerate(lines, 1) if line == lines[top] and number > top + 1]
+    below = (
+        list(enumerate(lines[top + 1 :], top + 2)) if "#" in text or "//" in text or text.count(lines[top]) > 1 else []
+    )
+    comments = [number for number, line in below if line.lstrip().startswith(_COMMENT)]
+    repeats = [number for number, line in below if line == lines[top]]
     for numbers, what in (
         (above, "above the header"),
         (comments, "as comments"),
@@ -51,13 +54,14 @@ def read_text_table(source: TextFile, vocabulary: Vocabulary, encoding: str | No
         )
     feedback.tick()
 
-    skipped = {*comments, *repeats}
-    numbers = [n for n, line in enumerate(lines[top + 1 :], top + 2) if line.strip(blank) and n not in skipped]
-    body = [lines[number - 1] for number in numbers]
+    is_data = np.fromiter(map(bool, map(str.strip, lines, repeat(blank))), bool, len(lines))
+    is_data[: top + 1] = is_data[np.array([*comments, *repeats], int) - 1] = False
+    numbers, body = (np.flatnonzero(is_data) + 1).tolist(), list(compress(lines, is_data))
+    del text, lines[top + 1 :]
     if delimiter == _SPACES:
         rows = _split_at_spaces(body, numbers, lines[top], name, feedback)
         return _table(header, _grid(rows, numbers, len(header), name, delimiter), numbers, source)
-    cells = _split_plainly(body, delimiter, len(header))
+    cells = _split_plainly(body, delimiter, len(header), feedback.tick)
     if cells is None:
         rows, numbers = _split_with_quotes(body, numbers, delimiter, name)
         cells = _grid(rows, numbers, len(header), name, delimiter)
@@ -105,12 +109,18 @@ def _unquoted(word: str) -> str:
     return word[1:-1].replace('""', '"') if len(word) > 1 and word[0] == word[-1] == '"' else word
 
 
-def _split_plainly(body: list[str], delimiter: str, width: int) -> np.ndarray | None:
+def _split_plainly(body: list[str], delimiter: str, width: int, tick: Callable[[], None]) -> np.ndarray | None:
     """The quick way, for a file with no quotes and no ragged rows."""
-    joined = delimiter.join(body)
-    if not body or '"' in joined or any(line.count(delimiter) != width - 1 for line in body):
+    if set(map(str.count, body, repeat(delimiter))) != {width - 1}:
         return None
-    return np.array(joined.split(delimiter), object).reshape(-1, width)
+    cells = np.empty((len(body), width), object)
+    for first in range(0, len(body), _LINES_AT_ONCE):
+        tick()
+        joined = delimiter.join(body[first : first + _LINES_AT_ONCE])
+        if '"' in joined:
+            return None
+        cells[first : first + _LINES_AT_ONCE].ravel()[:] = joined.split(delimiter)
+    return cells
 
 
 def _split_with_quotes(

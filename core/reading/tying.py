@@ -7,6 +7,7 @@ import numpy as np
 from ..earth.proj import Crs
 from ..feedback import counted
 from ..model.network import Points
+from .cells import distinct
 from .geometry import vertices
 from .positions import layer_crs, reprojected
 from .sheet import Sheet
@@ -15,13 +16,26 @@ END_ROLES = ("from_id", "to_id", "back_id")
 _END_WORDS = ("station", "target", "backsight")
 
 
-def end_names(sheet: Sheet, ends: np.ndarray, points: Points | None, crs: Crs | None, snap: float) -> np.ndarray:
-    """Station, target and backsight of each row, of which ``ends`` says how many it needs.
+class EndNames:
+    """By row, the station, target and backsight as places in ``words``, whose first is empty."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.words, self.codes = [""], np.zeros((len(sheet), 3), int)
+        for end, role in enumerate(END_ROLES):
+            if role in sheet:
+                self.put(slice(None), end, sheet.names(role))
+
+    def put(self, rows: np.ndarray | slice, ends: np.ndarray | int, names: np.ndarray) -> None:
+        self.words, self.codes[rows, ends] = distinct(names, self.words)
+
+
+def end_names(sheet: Sheet, ends: np.ndarray, points: Points | None, crs: Crs | None, snap: float) -> EndNames:
+    """``ends`` says how many names each row needs.
 
     Without ``points``, which could not be read, lines are not tied and not complained of.
     """
-    names = np.column_stack([sheet.names(role) for role in END_ROLES]).reshape(-1, 3)
-    lacking = (names == "") & (np.arange(3) < ends[:, None])
+    names = EndNames(sheet)
+    lacking = (names.codes == 0) & (np.arange(3) < ends[:, None])
     if sheet.table.geometry is not None and lacking.any():
         if points is None:
             return names
@@ -32,17 +46,21 @@ def end_names(sheet: Sheet, ends: np.ndarray, points: Points | None, crs: Crs | 
             sheet.fault(lacking[:, end], role, f"the {_END_WORDS[end]} is missing{hint}. Give its name in '{role}'.")
         elif lacking[:, end].any():
             sheet.missing(f"the {_END_WORDS[end]} ('{role}'){hint}")
-    for first, second in ((0, 1), (0, 2), (1, 2)):
-        twice = (names[:, first] == names[:, second]) & (ends > second) & (names[:, first] != "")
-        words = f"is both the {_END_WORDS[first]} and the {_END_WORDS[second]}; a point cannot sight itself"
-        sheet.fault(
-            twice, END_ROLES[second], lambda row, end=first, words=words: f"{names[row, end]} {words}. Correct one."
-        )  # type: ignore[misc]
+    for pair in ((0, 1), (0, 2), (1, 2)):
+        _refuse_same_point(sheet, names, ends, *pair)
     return names
 
 
+def _refuse_same_point(sheet: Sheet, names: EndNames, ends: np.ndarray, first: int, second: int) -> None:
+    one, other = names.codes[:, first], names.codes[:, second]
+    words = f"is both the {_END_WORDS[first]} and the {_END_WORDS[second]}; a point cannot sight itself. Correct one."
+    sheet.fault(
+        (one == other) & (one > 0) & (ends > second), END_ROLES[second], lambda row: f"{names.words[one[row]]} {words}"
+    )
+
+
 def _tie(
-    sheet: Sheet, names: np.ndarray, lacking: np.ndarray, ends: np.ndarray, points: Points, crs: Crs | None, snap: float
+    sheet: Sheet, names: EndNames, lacking: np.ndarray, ends: np.ndarray, points: Points, crs: Crs | None, snap: float
 ) -> np.ndarray:
     """Fill in ``names``. Returns what is lacking for want of a geometry."""
     from scipy.spatial import cKDTree
@@ -71,7 +89,7 @@ def _tie(
         complaints[rows[i]] = f"the line could end on {found[i, 0]} or on {found[i, 1]}. Name the point in the row."
     sheet.fault(np.array(list(complaints), int), None, complaints.__getitem__)
     good = ~far & ~doubtful
-    names[rows[good], slots[good]] = found[good, 0]
+    names.put(rows[good], slots[good], found[good, 0])
     if good.any():
         sheet.feedback.note(
             f"{sheet.name}: {counted(len(set(rows[good])), 'line')} tied to the points at their ends, the first vertex "

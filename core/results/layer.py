@@ -34,9 +34,7 @@ class ResultTable(Table):
             columns[free_name(name, columns)] = column
         self.layer = layer
         self.shapes = (
-            None
-            if vertices is None or not layer.geometry
-            else Shapes(layer.geometry, vertices / units.coordinate.factor)
+            None if vertices is None or not layer.geometry else Shapes(layer.geometry, _on_map(vertices, units))
         )
         self.unit_names = {field.name: _unit_name(field, units, angular) for field in layer.fields}
         self.aliases = {
@@ -44,6 +42,10 @@ class ResultTable(Table):
             for field in layer.fields
         }
         super().__init__(columns, name=layer.name, geometry=self.shapes, crs=crs if layer.geometry else None)
+
+
+def _on_map(vertices: np.ndarray, units: Units) -> np.ndarray:
+    return vertices if units.coordinate.factor == 1 else vertices / units.coordinate.factor
 
 
 def free_name(name: str, taken: Mapping[str, Any]) -> str:

@@ -22,7 +22,8 @@ class Shapes(Sequence):
 
     def __init__(self, geometry: str, vertices: np.ndarray) -> None:
         self.geometry, self.vertices = geometry, vertices
-        self.counts = np.isfinite(vertices).all(axis=2).cumprod(axis=1).sum(axis=1)
+        missing = np.isnan(vertices[:, :, 0]) | np.isnan(vertices[:, :, 1])
+        self.counts = np.where(missing.any(axis=1), missing.argmax(axis=1), vertices.shape[1])
         self.counts[self.counts < (1 if geometry == "Point" else 2)] = 0
 
     def __len__(self) -> int:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
+from ..sparse.inverse import SelectedInverse
 from .freedom import Transformation
 
 
@@ -15,7 +16,7 @@ class Cofactors:
 
     def __init__(
         self,
-        inverse: sparse.csr_matrix,
+        inverse: SelectedInverse,
         transformation: Transformation | None,
         solve: Callable[[np.ndarray], np.ndarray],
     ) -> None:
@@ -30,7 +31,7 @@ class Cofactors:
         real = (first >= 0) & (second >= 0)
         if real.any():
             i, j = first[real], second[real]
-            found = np.asarray(self._inverse[i, j]).ravel()
+            found = self._inverse.at(i, j)
             if self._transformation:
                 basis, part = self._transformation.basis, self._transformation.parts.label
                 shared = (basis[i] * self._correction[j] + self._correction[i] * basis[j]).sum(axis=1)
@@ -40,7 +41,7 @@ class Cofactors:
 
     def columns(self, unknowns: np.ndarray) -> np.ndarray:
         """Whole columns, by solving; zero for a number of -1."""
-        units = np.zeros((self._inverse.shape[0], len(unknowns)))
+        units = np.zeros((self._inverse.size, len(unknowns)))
         units[unknowns, np.arange(len(unknowns))] = 1
         columns = self._solve(units)
         if self._transformation:
@@ -49,15 +50,9 @@ class Cofactors:
             columns -= shared * (part[:, None] == part[unknowns])
         return columns * (unknowns >= 0)
 
-    def products(self, rows: sparse.csr_matrix, unknowns: np.ndarray) -> np.ndarray:
-        """For each combination of design rows, its product with the columns of some unknowns of its own points."""
-        values = np.zeros(unknowns.shape)
-        row, slot = np.nonzero(unknowns >= 0)
-        if len(row):
-            found = np.asarray((rows @ self._inverse)[row, unknowns[row, slot]]).ravel()
-            if self._transformation:  # design rows are orthogonal to G
-                found = found - ((rows @ self._correction)[row] * self._transformation.basis[unknowns[row, slot]]).sum(
-                    axis=1
-                )
-            values[row, slot] = found
-        return values
+    def in_datum(self, rows: sparse.csr_matrix, product: np.ndarray) -> np.ndarray:
+        """Move entries of the product of design rows with the pinned Q to this datum. Such rows are orthogonal to G."""
+        if self._transformation:
+            for along, basis in zip((rows @ self._correction).T, self._transformation.basis.T):
+                product = product - np.repeat(along, np.diff(rows.indptr)) * basis[rows.indices]
+        return product

@@ -106,3 +106,8 @@ def scale_rows(matrix: sparse.csr_matrix, factors: np.ndarray) -> sparse.csr_mat
     """Multiply each row, keeping the entries that become zero."""
     data = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
     return sparse.csr_matrix((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def row_sums(matrix: sparse.csr_matrix, values: np.ndarray) -> np.ndarray:
+    """Of values that stand in place of the matrix's own."""
+    return sparse.csr_matrix((values, matrix.indices, matrix.indptr), matrix.shape) @ np.ones(matrix.shape[1])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +15,8 @@ from .freedom import Freedom, Transformation
 from .normals import Normals
 
 TOLERANCE = 1e-6  # metres
+_SAME_DESIGN = 1e-5  # the relative change of any entry, below which a factor serves again
+_REUSE_FROM = 3000  # unknowns; with fewer, a new factor costs next to nothing
 _SETBACKS_ALLOWED = 1  # steps that neither lower the cost nor are shorter than the one before
 _DAMPED_DOWN_TO = 1e-4  # metres; below this, a plain step is tried again
 _DAMPING_TRIALS = 12  # factorisations that count as one iteration
@@ -51,6 +53,7 @@ class Iteration:
     def run(self, state: State, limit: int, announce: bool) -> Outcome:
         best, previous, setbacks, damping, last_curvature = state, np.inf, 0, 0.0, 0.0
         extent = np.linalg.norm(np.ptp(self._unknowns.gather(state.coordinates))) + 1 if self._unknowns.size else 0
+        step: Step | None = None
         for number in range(1, limit + 1):
             if announce:
                 self._feedback.stage(0.65 - 0.4 * 0.65 ** (number - 1), f"Iteration {number}")
@@ -59,7 +62,7 @@ class Iteration:
                 best, previous, setbacks = state, np.inf, 0
                 continue
             try:
-                step = self._solve(state, follow=number > 1)
+                step = self._solve_again(step, state) if step else self._solve(state, follow=number > 1)
             except _TooWeakError:
                 if state is best:
                     raise
@@ -76,7 +79,8 @@ class Iteration:
             if best is not trial and (setbacks > _SETBACKS_ALLOWED or size > 2 * extent):
                 trial, damping = best, last_curvature
             state, previous = trial, size
-            del step  # its factor is the largest thing in memory
+            if damping or not self._still_serves(step, state):
+                step = None  # its factor is the largest thing in memory
         return Outcome(best, self._solve(best, follow=True), limit, False)
 
     def _size(self, change: np.ndarray) -> float:
@@ -96,12 +100,26 @@ class Iteration:
             rough = state.view.space.curved or freedom.is_rough
             return basis - factor.solve(normals.matrix @ basis) if rough else basis
 
-        change = freedom.without_loose_motion(factor.solve(normals.right))
-        transformation = freedom.transformation(refine)
-        if transformation:
-            offset = self._unknowns.gather(state.coordinates - (freedom.datum.reference - state.view.origin))
-            change = change - transformation.removed(offset + change)
-        return Step(normals, factor, transformation, change)
+        change = freedom.without_loose_motion(factor.solve(normals.right_at(state)))
+        return self._in_datum(Step(normals, factor, freedom.transformation(refine), change), state, change)
+
+    def _still_serves(self, step: Step, state: State) -> bool:
+        """Whether the design matrix is, for all that matters, the one that was factorised."""
+        if self._unknowns.size < _REUSE_FROM:
+            return False
+        if self._searched_at is not None and (self._searched_at < 1 or self._freedom.looseness.count):
+            return False
+        drift = np.abs(state.design.data - step.normals.state.design.data)
+        return bool((drift <= _SAME_DESIGN * np.repeat(state.reach, np.diff(state.design.indptr))).all())
+
+    def _solve_again(self, step: Step, state: State) -> Step:
+        return self._in_datum(step, state, step.factor.solve(step.normals.right_at(state)))
+
+    def _in_datum(self, step: Step, state: State, change: np.ndarray) -> Step:
+        if step.transformation:
+            offset = self._unknowns.gather(state.coordinates - (self._freedom.datum.reference - state.view.origin))
+            change = change - step.transformation.removed(offset + change)
+        return replace(step, change=change)
 
     def _regular_factor(self, normals: Normals) -> Factor:
         """Factorise; when a pivot gives cause, look for loose points first."""
@@ -147,7 +165,7 @@ class Iteration:
             except BreakdownError:
                 damping *= 100
                 continue
-            change = factor.solve(normals.right)
+            change = factor.solve(normals.right_at(state))
             trial, square, curvature = state.moved(change), self._square(change), normals.curvature(change)
             gain = normals.cost(state, change) - normals.cost(trial, change)
             missed = (curvature + 2 * damping * square - gain) / square

@@ -29,15 +29,19 @@ class Normals:
             typical = np.median(stiffness[stiffness > 0]) if stiffness.any() else 1e6
             self._root[held] = np.sqrt(_HOLD_STIFFNESS * typical) / state.reach[held]
             self._weights = weights + sparse.diags(self._root**2)
-        transposed = design.T.tocsr()
-        self.matrix = transposed @ (self._weights @ design)
-        self.right = transposed @ (self._weights @ state.misclosure)
+        self.matrix = design.T.tocsr() @ (self._weights @ design)
         if len(held):
             spots = (unknowns.multiplier, np.arange(len(held)))
             border = sparse.csr_matrix((np.ones(len(held)), spots), shape=(unknowns.size, len(held)))
             border = border @ scale_rows(design[held], self._root[held])
             self.matrix = self.matrix + border + border.T
-            self.right[unknowns.multiplier] = (self._root * state.misclosure)[held]
+
+    def right_at(self, state: State) -> np.ndarray:
+        """The right-hand side at this linearisation, or at one close to it."""
+        unknowns = state.equations.unknowns
+        right = state.design.T @ (self._weights @ state.misclosure)
+        right[unknowns.multiplier] = (self._root * state.misclosure)[unknowns.held_rows]
+        return right
 
     def factorise(self, pins: np.ndarray, tick: Callable[[], None], damping: float = 0.0) -> Factor:
         unknowns = self.state.equations.unknowns

@@ -10,15 +10,25 @@ from scipy import sparse
 
 from ..feedback import Feedback
 from ..model.network import Network
-from ..sparse.inverse import sandwich_diagonal, selected_inverse
+from ..sparse.inverse import SelectedInverse, selected_inverse
 from .cofactors import Cofactors
-from .design import Equations, State
+from .design import Equations, State, row_sums, scale_rows
 from .freedom import Datum, Freedom
 from .iteration import Iteration, Outcome
 from .looseness import still_coordinates
+from .memory import refuse_if_too_large
 from .refusals import refuse_broken_holds, refuse_open_datum
 from .unknowns import Unknowns
 from .weights import coupling, weight_matrix
+
+
+@dataclass(frozen=True)
+class Influence:
+    """For some observations, P A and P A Q where P A has entries: what an error does to its own unknowns."""
+
+    rows: np.ndarray
+    weighted: sparse.csr_matrix
+    product: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,7 @@ class Redundancy:
     adjusted_cofactor: np.ndarray  # of A Q Aᵀ
     number: np.ndarray  # of Qvv P
     test_weight: np.ndarray  # of P Qvv P: the inverse variance of an estimated error in the observation
+    influences: list[Influence]
 
 
 class Solver:
@@ -37,7 +48,8 @@ class Solver:
         self.network, self.datum, self.feedback = network, datum, feedback
         self._start, self._limit = start, limit
         feedback.stage(0.2, "Ordering the unknowns")
-        self.unknowns = Unknowns(network, start, coupling(network))
+        self.unknowns = Unknowns(network, start, coupling(network), feedback.tick)
+        refuse_if_too_large(self.unknowns.tree, len(network.observations))
         origin = [
             np.round(np.median(start[needed, axis]), -2) if needed.any() else 0
             for axis, needed in enumerate(network.needed.T)
@@ -165,7 +177,7 @@ class Solution:
         return self.outcome.step.factor.solve(right)
 
     @cached_property
-    def _inverse(self) -> sparse.csr_matrix:
+    def _inverse(self) -> SelectedInverse:
         return selected_inverse(self.outcome.step.factor, self.solver.feedback.tick)
 
     @cached_property
@@ -175,12 +187,19 @@ class Solution:
     @cached_property
     def redundancy(self) -> Redundancy:
         design, weights, weight = self.design, self.weights, self.weights.diagonal()
-        cofactor = np.maximum(sandwich_diagonal(design, self._inverse, design), 0)
+        tick, is_correlated = self.solver.feedback.tick, np.diff(weights.indptr) > 1
+        product = self._inverse.times(design, tick)
+        cofactor = np.maximum(row_sums(design, product * design.data), 0)
         absorbed, twice_weighted = weight * cofactor, weight**2 * cofactor
-        correlated = np.flatnonzero(np.diff(weights.indptr) > 1)
-        if len(correlated):
-            weighted = weights[correlated] @ design
-            absorbed[correlated] = sandwich_diagonal(design[correlated], self._inverse, weighted)
-            twice_weighted[correlated] = sandwich_diagonal(weighted, self._inverse, weighted)
+        alone = weight * ~is_correlated
+        product *= np.repeat(alone, np.diff(design.indptr))
+        influences = [Influence(np.arange(len(weight)), scale_rows(design, alone), product)]
+        if len(rows := np.flatnonzero(is_correlated)):
+            weighted = weights[rows] @ design
+            product = self._inverse.times(weighted, tick)
+            spread = sparse.csr_matrix((product, weighted.indices.copy(), weighted.indptr), weighted.shape)
+            absorbed[rows] = np.asarray(spread.multiply(design[rows]).sum(axis=1)).ravel()
+            twice_weighted[rows] = row_sums(weighted, product * weighted.data)
+            influences.append(Influence(rows, weighted, product))
         number = np.where(weight > 0, 1 - absorbed, 0)
-        return Redundancy(cofactor, number, np.maximum(weight - twice_weighted, 0))
+        return Redundancy(cofactor, number, np.maximum(weight - twice_weighted, 0), influences)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
@@ -17,7 +19,9 @@ class Unknowns:
     ``point`` and ``axis`` lead back; the axis of an orientation or a multiplier is -1.
     """
 
-    def __init__(self, network: Network, start: np.ndarray, coupling: sparse.csr_matrix) -> None:
+    def __init__(
+        self, network: Network, start: np.ndarray, coupling: sparse.csr_matrix, tick: Callable[[], None]
+    ) -> None:
         observations = network.observations
         used = np.flatnonzero(observations.use)
         self.held_rows = np.flatnonzero(observations.use & observations.hold)
@@ -28,6 +32,7 @@ class Unknowns:
 
         touched = _incidence(observations.ends, observations.use, len(network.points))
         place, block = _order_points(touched, coupling, np.unique(owner), start)
+        tick()
         hold_block = np.where(observations.ends[self.held_rows] >= 0, block[observations.ends[self.held_rows]], 0)
         # A multiplier follows the last block that its observation touches, in a block of its own.
         key = np.r_[2 * block[owner], 2 * hold_block.max(axis=1, initial=0) + 1]

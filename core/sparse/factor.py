@@ -85,6 +85,33 @@ class Factor:
             own[:] = blas.dtrsm(1.0, diagonal, own.T, side=1, lower=1).T
         return x.reshape(right.shape)
 
+    def gram(self, columns: sparse.spmatrix, tick: Callable[[], None]) -> np.ndarray:
+        """Cᵀ M⁻¹ C for sparse columns C. Each is followed only through the fronts between its entries and the root."""
+        entries = columns.tocsr()
+        result = np.zeros((columns.shape[1],) * 2)
+        arriving: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        for number, (front, (diagonal, below)) in enumerate(zip(self.tree.fronts, self.blocks)):
+            pointers = entries.indptr[front.start : front.stop + 1]
+            children = [
+                (self.tree.fronts[child], *arriving.pop(child)) for child in front.children if child in arriving
+            ]
+            if pointers[0] == pointers[-1] and not children:
+                continue
+            if number % 64 == 0 or front.size > 500:
+                tick()
+            own = slice(pointers[0], pointers[-1])
+            present = np.unique(np.concatenate([entries.indices[own], *(theirs for _, theirs, _ in children)]))
+            dense = np.zeros((front.size, len(present)))
+            rows = np.repeat(np.arange(front.width), np.diff(pointers))
+            dense[rows, np.searchsorted(present, entries.indices[own])] = entries.data[own]
+            for child, theirs, values in children:
+                dense[np.ix_(child.placement.index, np.searchsorted(present, theirs))] += values
+            reduced = blas.dtrsm(1.0, diagonal, dense[: front.width], lower=1)
+            reduced[self.skipped[front.start : front.stop]] = 0
+            result[np.ix_(present, present)] += front.sign * (reduced.T @ reduced)
+            arriving[number] = (present, dense[front.width :] - front.sign * (below @ reduced))
+        return result
+
     def _factor_pivots(self, front: Front, dense: np.ndarray) -> np.ndarray:
         diagonal, failed = self._cholesky(front, dense)
         may_skip = self._is_null is not None or front.sign < 0

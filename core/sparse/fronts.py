@@ -77,7 +77,8 @@ class FrontTree:
         for number, (start, stop) in enumerate(zip(starts.tolist(), stops.tolist())):
             below = [self.fronts[child] for child in children[number]]
             coupled = np.concatenate([rows[pointers[start] : pointers[stop]], *(child.boundary for child in below)])
-            boundary = np.unique(coupled[coupled >= stop]).astype(np.intp)
+            coupled = np.sort(coupled[coupled >= stop]).astype(np.intp)
+            boundary = coupled[np.concatenate([coupled[:1] >= 0, coupled[1:] != coupled[:-1]])]
             members = np.concatenate([np.arange(start, stop), boundary])
             for child in below:
                 child.placement = Placement(np.searchsorted(members, child.boundary))

@@ -10,10 +10,52 @@ from scipy.linalg import blas, lapack
 
 from .factor import Factor
 
-_ROWS_AT_ONCE = 100_000
+_PAIRS_AT_ONCE = 1_500_000
+_NARROW = 24  # entries in a row
+_DENSE_UP_TO = 5000  # columns
 
 
-def selected_inverse(factor: Factor, tick: Callable[[], None]) -> sparse.csr_matrix:
+class SelectedInverse:
+    """Kept as the upper triangle by rows. A station that sees thousands of points is eliminated late, so that its
+    entries lie in the short rows of the others, and no look-up ever meets a long one.
+    """
+
+    def __init__(self, upper: sparse.csr_matrix) -> None:
+        self._upper = upper
+        self.size: int = upper.shape[0]
+
+    def at(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return np.asarray(self._upper[np.minimum(first, second), np.maximum(first, second)]).ravel()
+
+    def times(self, rows: sparse.csr_matrix, tick: Callable[[], None]) -> np.ndarray:
+        """``rows`` times the inverse, at the entries that ``rows`` itself has."""
+        product, widths = np.zeros(rows.nnz), np.diff(rows.indptr)
+        for width in np.flatnonzero(np.bincount(widths[widths <= _NARROW], minlength=1)[1:]) + 1:
+            i, j = np.triu_indices(width)
+            square = np.zeros((width, width), int)
+            square[i, j] = square[j, i] = np.arange(len(i))
+            starts = rows.indptr[:-1][widths == width]
+            starts = starts[np.argsort(rows.indices[starts], kind="stable")]  # neighbours in turn, for the cache
+            for batch in np.array_split(starts, 1 + len(starts) * len(i) // _PAIRS_AT_ONCE):
+                tick()
+                slots = batch[:, None] + np.arange(width)
+                columns = rows.indices[slots]
+                entries = self.at(columns[:, i].ravel(), columns[:, j].ravel()).reshape(len(batch), -1)
+                product[slots] = np.einsum("nij,nj->ni", entries[:, square], rows.data[slots])
+        if (widths > _NARROW).any():
+            product[np.repeat(widths > _NARROW, widths)] = self._times_wide(rows[np.flatnonzero(widths > _NARROW)])
+        return product
+
+    def _times_wide(self, rows: sparse.csr_matrix) -> np.ndarray:
+        """Rows of large correlated blocks, which share their columns."""
+        columns, place = np.unique(rows.indices, return_inverse=True)
+        upper = self._upper[columns][:, columns]
+        inverse, rows = upper + sparse.triu(upper, 1).T, sparse.csr_matrix((rows.data, place, rows.indptr))
+        product = rows.toarray() @ inverse.toarray() if max(rows.shape) <= _DENSE_UP_TO else rows @ inverse
+        return np.asarray(product[np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr)), place]).ravel()
+
+
+def selected_inverse(factor: Factor, tick: Callable[[], None]) -> SelectedInverse:
     """Go down the tree with Y = F21 F11⁻¹, Z21 = -Z22 Y and Z11 = F11⁻¹ - Yᵀ Z21. Skipped unknowns get zeros."""
     tree = factor.tree
     places, bounds = tree.entries(tree.pattern)
@@ -38,16 +80,4 @@ def selected_inverse(factor: Factor, tick: Callable[[], None]) -> sparse.csr_mat
         values[own] = dense.ravel("F")[places[own]]
         for child in front.children:
             outer[child] = tree.fronts[child].placement.take(dense)
-    lower = sparse.csc_matrix((values, tree.pattern.indices, tree.pattern.indptr), shape=tree.pattern.shape)
-    inverse = (lower + lower.T - sparse.diags(lower.diagonal())).tocsr()
-    inverse.sort_indices()
-    return inverse
-
-
-def sandwich_diagonal(left: sparse.csr_matrix, middle: sparse.csr_matrix, right: sparse.csr_matrix) -> np.ndarray:
-    """The diagonal of ``left @ middle @ right.T``, which needs ``middle`` only where a row couples two columns."""
-    diagonal = np.zeros(left.shape[0])
-    for start in range(0, len(diagonal), _ROWS_AT_ONCE):
-        rows = slice(start, start + _ROWS_AT_ONCE)
-        diagonal[rows] = np.asarray((left[rows] @ middle).multiply(right[rows]).sum(axis=1)).ravel()
-    return diagonal
+    return SelectedInverse(sparse.csr_matrix((values, tree.pattern.indices, tree.pattern.indptr), tree.pattern.shape))

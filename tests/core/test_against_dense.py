@@ -48,6 +48,13 @@ def correlated():
     return net
 
 
+def all_correlated():
+    net, edges = mesh(20, 9)
+    net.observe("distance", *edges).observe("direction", *edges)
+    net.correlations = [{"obs_a": str(i), "obs_b": str(i + 1), "rho": 0.4} for i in range(1, len(edges))]
+    return net
+
+
 def held():
     net, edges = mesh(40, 7)
     net.observe("direction", *both_ways(edges)).observe("distance", *edges)
@@ -59,7 +66,7 @@ def mixed():
     return net.observe("distance", *edges).observe("direction", *edges).observe("dh", *edges)
 
 
-NETWORKS = [levelling, plane, angles_only, spatial, slopes_only, correlated, held, mixed]
+NETWORKS = [levelling, plane, angles_only, spatial, slopes_only, correlated, all_correlated, held, mixed]
 
 
 def assert_equals_dense(net, datum):

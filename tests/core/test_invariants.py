@@ -60,3 +60,13 @@ def test_redundancy_numbers_sum_to_the_degrees_of_freedom(datum):
     net = surveyed_mesh(2500)
     result = net.run(datum=datum)
     assert np.sum(result.layers["observations"]["redundancy"]) == pytest.approx(result.summary["dof"], abs=1e-6)
+
+
+@pytest.mark.parametrize("datum", ["fixed", "inner"])
+def test_using_the_last_factor_again(datum, monkeypatch):
+    net = surveyed_mesh(1100)
+    reused = net.run(datum=datum)
+    monkeypatch.setattr("netadjust.core.solving.iteration._REUSE_FROM", 10**9)
+    renewed = net.run(datum=datum)
+    assert same(reused, renewed, "points", "d_east d_north ell_a ell_b")
+    assert same(reused, renewed, "observations", "residual redundancy w")

@@ -38,7 +38,9 @@ def test_solve_and_selected_inverse_equal_the_dense_ones(placed):
     factor = Factor(tree, matrix, skipped, idle)
     right = np.random.default_rng(2).normal(size=(tree.size, 3))
     assert factor.solve(right) == pytest.approx(dense @ right, abs=1e-10)
-    assert np.abs(selected_inverse(factor, idle).toarray() - dense * (matrix.toarray() != 0)).max() < 1e-11
+    few = sparse.random(tree.size, 9, 0.002, random_state=1)
+    assert factor.gram(few, idle) == pytest.approx(few.T @ dense @ few, abs=1e-11)
+    assert selected_inverse(factor, idle).at(*matrix.nonzero()) == pytest.approx(dense[matrix.nonzero()], abs=1e-11)
 
 
 @pytest.mark.parametrize("placed", [True, False])
