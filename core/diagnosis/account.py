@@ -103,6 +103,12 @@ def tell_of_solution(adjustment: Adjustment, problems: list[Problem], feedback: 
             f"The start values of {named('point', ids[guessed])} had to be guessed, so another solution may fit as "
             "well. Check them on the map, or give approximate coordinates."
         )
+    slip = abs(float(solution.redundancy.number.sum()) - solution.dof)
+    if slip > 0.02 + 1e-6 * solution.dof:
+        feedback.warn(
+            f"The arithmetic is at its limit: the redundancy numbers miss the degrees of freedom by {slip:.2g}, so the "
+            "precision figures have few good digits. Bring extreme standard deviations closer, or add control to long chains."
+        )
     far_off = adjustment.estimate.set_aside & (np.abs(np.nan_to_num(adjustment.residuals.w)) > 500)
     if (
         adjustment.prepared.start.computed

@@ -1,4 +1,4 @@
-"""The normal equations at one linearisation, bordered by the held observations, and their factor."""
+"""The normal equations at one linearisation, bordered by the held and the stiff rows, and their factor."""
 
 from __future__ import annotations
 
@@ -14,33 +14,46 @@ _HOLD_STIFFNESS = 100.0
 
 
 class Normals:
-    """A held row is a Lagrange constraint, and so exact. It also enters as a stiff observation, which changes
+    """A held row is a Lagrange constraint, and so exact. It also enters as a precise observation, which changes
     nothing once it is met, and keeps the block of the unknowns positive definite.
     """
 
     def __init__(self, state: State, weights: sparse.csr_matrix) -> None:
         self.state = state
-        self._weights = weights
+        self._full_weights = self._weights = weights
         unknowns, design = state.equations.unknowns, state.design
-        held = unknowns.held_rows
-        self._root = np.zeros(design.shape[0])  # of the stiff weights
-        if len(held):
-            stiffness = weights.diagonal() * state.reach**2
-            typical = np.median(stiffness[stiffness > 0]) if stiffness.any() else 1e6
-            self._root[held] = np.sqrt(_HOLD_STIFFNESS * typical) / state.reach[held]
-            self._weights = weights + sparse.diags(self._root**2)
+        rows = unknowns.bordered_rows
+        self._root, self.slack = np.zeros((2, len(rows)))
+        if len(rows):
+            self._split_weights(weights.diagonal())
         self.matrix = design.T.tocsr() @ (self._weights @ design)
-        if len(held):
-            spots = (unknowns.multiplier, np.arange(len(held)))
-            border = sparse.csr_matrix((np.ones(len(held)), spots), shape=(unknowns.size, len(held)))
-            border = border @ scale_rows(design[held], self._root[held])
-            self.matrix = self.matrix + border + border.T
+        if len(rows):
+            place = sparse.csr_matrix(
+                (np.ones(len(rows)), (unknowns.multiplier, np.arange(len(rows)))), (unknowns.size, len(rows))
+            )
+            border = place @ scale_rows(design[rows], self._root)
+            self.matrix = self.matrix + border + border.T - place @ sparse.diags(self.slack) @ place.T
+
+    def _split_weights(self, weight: np.ndarray) -> None:
+        """``slack`` is the weight that a row enters with over the rest of its weight: 0 when it is held."""
+        unknowns, reach = self.state.equations.unknowns, self.state.reach
+        rows, is_held = unknowns.bordered_rows, unknowns.is_held
+        per_metre = (weight * reach**2)[weight > 0]
+        for_holds = unknowns.stiffness.moderate or _HOLD_STIFFNESS * (np.median(per_metre) if len(per_metre) else 1e6)
+        entering = np.where(is_held, for_holds, unknowns.stiffness.moderate) / reach[rows] ** 2
+        entering = np.where(is_held, entering, np.minimum(entering, weight[rows] / 2))
+        self._root = np.sqrt(entering)
+        self.slack = np.divide(entering, weight[rows] - entering, out=1.0 * ~is_held, where=weight[rows] > 0)
+        added, others = np.zeros(len(weight)), np.ones(len(weight))
+        added[rows], others[rows] = entering, 0
+        self._weights = scale_rows(self._full_weights, others) + sparse.diags(added)
+        self._full_weights = self._full_weights + sparse.diags(added * (weight == 0))
 
     def right_at(self, state: State) -> np.ndarray:
         """The right-hand side at this linearisation, or at one close to it."""
         unknowns = state.equations.unknowns
         right = state.design.T @ (self._weights @ state.misclosure)
-        right[unknowns.multiplier] = (self._root * state.misclosure)[unknowns.held_rows]
+        right[unknowns.multiplier] = self._root * state.misclosure[unknowns.bordered_rows]
         return right
 
     def factorise(self, pins: np.ndarray, tick: Callable[[], None], damping: float = 0.0) -> Factor:
@@ -61,10 +74,10 @@ class Normals:
     def cost(self, state: State, solution: np.ndarray) -> float:
         """The weighted squares at a state, with an exact penalty from the multipliers for breaking a held row."""
         unknowns = state.equations.unknowns
-        broken = np.abs(self._root * state.misclosure)[unknowns.held_rows]
-        squares = state.misclosure @ (self._weights @ state.misclosure)
+        broken = np.abs(self._root * state.misclosure[unknowns.bordered_rows]) * unknowns.is_held
+        squares = state.misclosure @ (self._full_weights @ state.misclosure)
         return float(squares + 4 * np.abs(solution[unknowns.multiplier]) @ broken)
 
     def curvature(self, step: np.ndarray) -> float:
         change = self.state.design @ step
-        return float(change @ (self._weights @ change))
+        return float(change @ (self._full_weights @ change))

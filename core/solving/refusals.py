@@ -59,7 +59,7 @@ def _too_little_control(network: Network, datum: str, missing: list[str], points
 
 def refuse_broken_holds(network: Network, outcome: Outcome) -> None:
     state = outcome.state
-    held = state.equations.unknowns.held_rows
+    held = np.flatnonzero(network.observations.use & network.observations.hold)
     broken = held[np.abs(state.misclosure[held]) / state.reach[held] > 1e-5]
     if outcome.converged and len(broken):
         raise NetworkError(

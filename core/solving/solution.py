@@ -158,7 +158,7 @@ class Solution:
     def repeated_holds(self) -> np.ndarray:
         """Held rows that follow from other held rows or from the fixed coordinates, and so say nothing."""
         unknowns = self.solver.unknowns
-        return unknowns.held_rows[self.outcome.step.factor.skipped[unknowns.multiplier]]
+        return unknowns.bordered_rows[self.outcome.step.factor.skipped[unknowns.multiplier] & unknowns.is_held]
 
     @property
     def observation_count(self) -> int:
@@ -190,6 +190,7 @@ class Solution:
         tick, is_correlated = self.solver.feedback.tick, np.diff(weights.indptr) > 1
         product = self._inverse.times(design, tick)
         cofactor = np.maximum(row_sums(design, product * design.data), 0)
+        self._mend_stiff_rows(cofactor, weight)
         absorbed, twice_weighted = weight * cofactor, weight**2 * cofactor
         alone = weight * ~is_correlated
         product *= np.repeat(alone, np.diff(design.indptr))
@@ -203,3 +204,14 @@ class Solution:
             influences.append(Influence(rows, weighted, product))
         number = np.where(weight > 0, 1 - absorbed, 0)
         return Redundancy(cofactor, number, np.maximum(weight - twice_weighted, 0), influences)
+
+    def _mend_stiff_rows(self, cofactor: np.ndarray, weight: np.ndarray) -> None:
+        """Their a Q aᵀ is a tiny difference of large terms, but follows without loss from their multiplier's entry."""
+        unknowns = self.solver.unknowns
+        stiff = weight[unknowns.bordered_rows] > 0
+        if stiff.any():
+            rows, multiplier, slack = (
+                part[stiff] for part in (unknowns.bordered_rows, unknowns.multiplier, self.outcome.step.normals.slack)
+            )
+            moderate = np.clip(-1 / np.minimum(self._inverse.at(multiplier, multiplier), -1e-300) - slack, 0, 1)
+            cofactor[rows] = moderate * (1 + slack) / (slack + moderate) / weight[rows]

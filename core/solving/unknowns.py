@@ -10,10 +10,11 @@ from scipy import sparse
 from ..model.network import Network
 from ..sparse.fronts import FrontTree
 from ..sparse.ordering import dissect
+from .stiffness import find_stiff_rows
 
 
 class Unknowns:
-    """Coordinates, orientations, and a Lagrange multiplier for each held observation.
+    """Coordinates, orientations, and a Lagrange multiplier for each held or stiff observation.
 
     ``coordinate`` (by point and axis) and ``orientation`` give an unknown's number, or -1 where there is none.
     ``point`` and ``axis`` lead back; the axis of an orientation or a multiplier is -1.
@@ -24,7 +25,9 @@ class Unknowns:
     ) -> None:
         observations = network.observations
         used = np.flatnonzero(observations.use)
-        self.held_rows = np.flatnonzero(observations.use & observations.hold)
+        self.stiffness = find_stiff_rows(network, start)
+        self.bordered_rows = np.flatnonzero(observations.use & observations.hold | self.stiffness.rows)
+        self.is_held = observations.hold[self.bordered_rows]
         points, axes = np.nonzero(network.needed & ~network.points.fixed)
         oriented = used[observations.orientation[used] >= 0]
         sets, first = np.unique(observations.orientation[oriented], return_index=True)
@@ -33,10 +36,12 @@ class Unknowns:
         touched = _incidence(observations.ends, observations.use, len(network.points))
         place, block = _order_points(touched, coupling, np.unique(owner), start)
         tick()
-        hold_block = np.where(observations.ends[self.held_rows] >= 0, block[observations.ends[self.held_rows]], 0)
+        touched_blocks = np.where(
+            observations.ends[self.bordered_rows] >= 0, block[observations.ends[self.bordered_rows]], 0
+        )
         # A multiplier follows the last block that its observation touches, in a block of its own.
-        key = np.r_[2 * block[owner], 2 * hold_block.max(axis=1, initial=0) + 1]
-        order = np.lexsort((np.r_[place[owner], np.zeros(len(self.held_rows), int)], key))
+        key = np.r_[2 * block[owner], 2 * touched_blocks.max(axis=1, initial=0) + 1]
+        order = np.lexsort((np.r_[place[owner], np.zeros(len(self.bordered_rows), int)], key))
         number = np.empty(len(order), np.int32)
         number[order] = np.arange(len(order))
 
@@ -47,7 +52,7 @@ class Unknowns:
         self.orientation = np.full(observations.orientation_count + 1, -1, np.int32)  # the last answers for -1
         self.orientation[sets] = number[len(points) : self.count]
         self.multiplier = number[self.count :]
-        self.point = np.r_[owner, observations.ends[self.held_rows, 0]][order]
+        self.point = np.r_[owner, observations.ends[self.bordered_rows, 0]][order]
         self.axis = np.r_[axes, np.full(self.size - len(axes), -1)][order]
         self.is_coordinate = self.axis >= 0
 
@@ -59,7 +64,7 @@ class Unknowns:
         observations = network.observations
         own = np.full((len(observations), 2), -1)
         own[:, 0] = self.orientation[observations.orientation]
-        own[self.held_rows, 1] = self.multiplier
+        own[self.bordered_rows, 1] = self.multiplier
         everything = np.ones(len(self.coordinate), bool)
         design = touched @ _incidence(self.coordinate, everything, self.size)
         design = design + _incidence(own, observations.use, self.size)
