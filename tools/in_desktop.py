@@ -52,8 +52,6 @@ def steps(seen):
     yield
     seen["on_toolbar"] = "netadjust_adjust" in [action.objectName() for action in iface.pluginToolBar().actions()]
     window.findChild(QAction, "netadjust_salto-caxias").trigger()
-    plugin.dialog.resize(900, 640)
-    yield from photograph(plugin.dialog, "dialog.png")
     yield from run(plugin.dialog, "Adjustment 1")
     seen["log"] = plugin.dialog.findChild(QTextEdit, "txtLog").toPlainText()
     plugin.dialog.close()

@@ -44,7 +44,7 @@ class Closures:
         observations = network.observations
         self.computed = computed_values(observations, View(network.space, coordinates))
         self.misclosure = misclosures(observations, self.computed, median_orientations(observations, self.computed))
-        self.is_fixed = network.points.fixed[:, :2].all(axis=1)
+        self.is_fixed = network.points.fixed[:, 0] & network.points.fixed[:, 1]
         self.angles = self._angle_graph()
 
     def rows(self, mask: np.ndarray) -> Iterator[tuple[int, int, int, int]]:
@@ -64,7 +64,7 @@ class Closures:
         for number, kind in enumerate(("vector east", "vector north", "levelling", "gnss x", "gnss y", "gnss z")):
             graph = Graph()
             for row, station, target, _ in self.rows((axis >= 0) & (axis + 3 * geocentric == number)):
-                graph.add(*((station, target) if target >= 0 else (GROUND, station)), row)
+                graph.add(station if target >= 0 else GROUND, target if target >= 0 else station, row)
             for point in np.flatnonzero(fixed[:, number] if number < 3 else fixed.all(axis=1)).tolist():
                 if point in graph:
                     graph.add(GROUND, point, None)
@@ -92,8 +92,8 @@ class Closures:
             graph.add(GROUND, line, row)
         for cycle in graph.cycles(self.tick):
             terms, misclosure = self.sum_of([Move(move.edge, -move.sign, move.node) for move in cycle])
-            line = list(cycle[0].node)
-            yield Condition("distance", line, terms, misclosure, length=float(observations.value[next(iter(terms))]))
+            ends = list(cycle[0].node)
+            yield Condition("distance", ends, terms, misclosure, length=float(observations.value[next(iter(terms))]))
 
     def _angle_graph(self) -> Graph:
         """The nodes are lines and sets, each with an unknown azimuth, and every angular observation ties two."""

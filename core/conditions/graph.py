@@ -23,8 +23,11 @@ class Graph:
         return node in self._moves
 
     def add(self, tail: Hashable, head: Hashable, edge: Any) -> None:
-        self._moves[tail].append(Move(edge, 1, head))
-        self._moves[head].append(Move(edge, -1, tail))
+        self._link(tail, Move(edge, 1, head))
+
+    def _link(self, node: Hashable, move: Move) -> None:
+        self._moves[node].append(move)
+        self._moves[move.node].append(Move(move.edge, -move.sign, node))
 
     def path(self, start: Hashable, goals: Container[Hashable]) -> list[Move] | None:
         """The fewest moves to any of the goals."""
@@ -81,7 +84,7 @@ class Graph:
                     del open_moves[other]
                 if path:
                     yield [*path, Move(move.edge, -move.sign, node)]
-                built.add(*((node, other) if move.sign > 0 else (other, node)), move.edge)
+                built._link(node, move)
             seen.add(node)
         grounded, rank = set(), {node: number for number, node in enumerate(piece)}
         for move in sorted(self._moves.get(GROUND, ()), key=lambda move: rank[move.node]):
@@ -89,7 +92,7 @@ class Graph:
             if piece[move.node] in grounded:
                 yield _reversed([move, *(built.path(move.node, {GROUND}) or ())])
             grounded.add(piece[move.node])
-            built.add(*((GROUND, move.node) if move.sign > 0 else (move.node, GROUND)), move.edge)
+            built._link(GROUND, move)
 
 
 def _reversed(cycle: list[Move]) -> list[Move]:

@@ -29,7 +29,7 @@ def traverses(closures: Closures) -> Iterator[Condition]:
     control = _control(closures)
     for number, graph in graphs.items():
         for point in [point for point in graph.pieces() if point in control]:
-            graph.add(GROUND, point, control[point])  # type: ignore[index]
+            graph.add(GROUND, point, control[point])
         for cycle in graph.cycles(closures.tick):
             if any(isinstance(move.edge, Leg) for move in cycle):
                 yield from _close(closures, cycle, oriented=piece.get(GROUND) == number)

@@ -23,7 +23,8 @@ def tell_of_settings(survey: Survey, instrument: Instrument, model_is_default: b
     where = space.crs.label if space.crs else "a local plane, as no CRS is given"
     feedback.note(
         f"The computation is in {where}. Coordinates are in {units.coordinate.name}, observed lengths in "
-        f"{units.length.name} with sd in {units.length_sd.name}, and angles in {units.angle_in.name} with sd in {units.angle_sd.name}."
+        f"{units.length.name} with sd in {units.length_sd.name}, and angles in {units.angle_in.name} with sd in "
+        f"{units.angle_sd.name}."
     )
     if space.crs and space.crs.mirrored:
         feedback.note(
@@ -38,7 +39,8 @@ def tell_of_settings(survey: Survey, instrument: Instrument, model_is_default: b
             say = feedback.note if space.mean_height else feedback.warn
             say(
                 f"For the reduction, {counted(int(heightless.sum()), 'point')} without a height are taken to lie at "
-                f"{space.mean_height / units.height.factor:g} {units.height.name} ('mean-height'). Each 6 m of error there is 1 ppm."
+                f"{space.mean_height / units.height.factor:g} {units.height.name} ('mean-height'). Each 6 m of error "
+                "there is 1 ppm."
             )
     if space.curved and not (survey.geoid.constant or survey.geoid.grid or np.isfinite(survey.geoid.stated).any()):
         feedback.note("No geoid height is given, so heights are taken as ellipsoidal.")
@@ -107,7 +109,8 @@ def tell_of_solution(adjustment: Adjustment, problems: list[Problem], feedback: 
     if slip > 0.02 + 1e-6 * solution.dof:
         feedback.warn(
             f"The arithmetic is at its limit: the redundancy numbers miss the degrees of freedom by {slip:.2g}, so the "
-            "precision figures have few good digits. Bring extreme standard deviations closer, or add control to long chains."
+            "precision figures have few good digits. Bring extreme standard deviations closer, or add control to "
+            "long chains."
         )
     far_off = adjustment.estimate.set_aside & (np.abs(np.nan_to_num(adjustment.residuals.w)) > 500)
     if (
@@ -117,7 +120,8 @@ def tell_of_solution(adjustment: Adjustment, problems: list[Problem], feedback: 
     ):
         feedback.warn(
             "Several gross errors were set aside, and the start values were computed. One error among the unchecked "
-            "observations could have misled those instead: check the points on the map, or give approximate coordinates."
+            "observations could have misled those instead: check the points on the map, or give approximate "
+            "coordinates."
         )
     if len(solution.repeated_holds):
         holds = named("observation", map(network.describe, solution.repeated_holds))
@@ -140,11 +144,13 @@ def _tell_of_convergence(adjustment: Adjustment, feedback: Feedback) -> None:
     points = named("point", adjustment.network.points.ids[restless[np.argsort(-moves[restless])]], 5)
     if adjustment.solution.single_step:
         feedback.warn(
-            f"Not converged: this is a single linearised step, as asked. It moved {points} by up to {moves.max():.3g} m."
+            f"Not converged: this is a single linearised step, as asked. It moved {points} by up to "
+            f"{moves.max():.3g} m."
         )
     else:
         feedback.warn(
-            f"Not converged after {outcome.iterations} iterations: the coordinates of {points} still oscillate or drift, by up to "
+            f"Not converged after {outcome.iterations} iterations: the coordinates of {points} still oscillate or "
+            "drift, by up to "
             f"{moves.max():.3g} m. Look for a blunder or a weak intersection there, or raise 'max-iterations'."
         )
 
@@ -174,7 +180,8 @@ def _tell_of_twins(adjustment: Adjustment, feedback: Feedback) -> None:
         feedback.warn(f"Every observation to the control {points} is set aside. It may be the control that is wrong.")
     for row, others in [(row, others) for row, others in twins.items() if others][:_PROBLEMS_LOGGED]:
         feedback.warn(
-            f"The error in observation {describe(row)} cannot be told apart from one in {listed(map(describe, others), 5, 'or')}. "
+            f"The error in observation {describe(row)} cannot be told apart from one in "
+            f"{listed(map(describe, others), 5, 'or')}. "
             "Only another observation can decide."
         )
 
@@ -203,7 +210,8 @@ def control_findings(adjustment: Adjustment) -> list[str]:
         names = adjustment.network.points.ids[misfit.points]
         if len(names) > 1:
             findings.append(
-                f"The control points {listed(names)} do not fit each other, by {np.linalg.norm(misfit.shift) / unit.factor:,.1f} "
+                f"The control points {listed(names)} do not fit each other, by "
+                f"{np.linalg.norm(misfit.shift) / unit.factor:,.1f} "
                 f"{unit.name}. More control is needed to tell which is wrong."
             )
         else:

@@ -37,7 +37,10 @@ def misreadings(network: Network, units: Units, datum: str, instrument: Instrume
     best = min((badness for badness, _ in trials), default=math.inf)
     if not best < now / 30:
         return None
-    return f"It looks as if {listed((words for badness, words in trials if badness <= 2 * best + 1), last='or as if')}. Read so, the network fits far better."
+    return (
+        f"It looks as if {listed((words for badness, words in trials if badness <= 2 * best + 1), last='or as if')}. "
+        "Read so, the network fits far better."
+    )
 
 
 def _readings(network: Network, units: Units) -> Iterator[tuple[str, Network]]:
@@ -86,7 +89,7 @@ def _readings(network: Network, units: Units) -> Iterator[tuple[str, Network]]:
 
 
 def _badness(network: Network, datum: str, instrument: Instrument, feedback: Feedback) -> float:
-    """The variance factor, and as much as a hopeless one for each hundredth of the given positions that it contradicts."""
+    """The variance factor, plus a hopeless one for each hundredth of the given positions that it contradicts."""
     muted = feedback.muted()
     try:
         prepared = prepare(network, None, datum, instrument, muted)

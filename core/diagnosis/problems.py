@@ -91,7 +91,10 @@ def _describe(
     ways += ["move up and down"] * bool(in_height)
     adrift = _is_adrift(adjustment, group) if advise and len(group) > 1 else False
     subject = named("Point", ids[group])
-    text = f"{subject} {'is' if len(group) == 1 else 'are'} undetermined: {'it' if len(group) == 1 else 'they'} can {listed(ways)}"
+    text = (
+        f"{subject} {'is' if len(group) == 1 else 'are'} undetermined: {'it' if len(group) == 1 else 'they'} can "
+        f"{listed(ways)}"
+    )
     text += ", because no observation ties them to the control." if adrift else "."
     mover, partner, along = _best_tie(adjustment, group, headings, bool(in_plane)) if advise else (0, None, 0.0)
     if partner is None:
@@ -188,7 +191,8 @@ def _weak(adjustment: Adjustment) -> list[Problem]:
     points = np.flatnonzero(weak)[np.argsort(-size[weak])]
     unit = adjustment.units.length_sd
     text = (
-        f"{named('Point', adjustment.network.points.ids[points])} {'is' if len(points) == 1 else 'are'} weakly determined: "
+        f"{named('Point', adjustment.network.points.ids[points])} {'is' if len(points) == 1 else 'are'} weakly "
+        "determined: "
         f"the a priori standard deviation reaches {size[points[0]] / unit.factor:,.0f} {unit.name}, more than "
         f"{_WEAK_ABOVE} times that of the observations."
     )

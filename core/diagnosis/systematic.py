@@ -112,7 +112,10 @@ def _scale_in_words(adjustment: Adjustment, ppm: float, relative_slack: float, e
         if matches:
             return f"{text}, as if they had been reduced already. If so, set 'distances' to grid."
         if heightless and 0 < ppm < 800:
-            return f"{text}, as if measured {ppm * _METRES_PER_PPM:,.0f} m higher. Check 'mean-height', or give the points heights."
+            return (
+                f"{text}, as if measured {ppm * _METRES_PER_PPM:,.0f} m higher. Check 'mean-height', or give the "
+                "points heights."
+            )
     else:
         text = f"T{text}"
         if matches:

@@ -40,7 +40,8 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
     uncontrolled = int((adjustment.residuals.status == "uncontrolled").sum())
     if uncontrolled and solution.dof:
         findings.append(
-            f"Nothing checks {counted(uncontrolled, 'observation')} (status 'uncontrolled'): an error there would not show."
+            f"Nothing checks {counted(uncontrolled, 'observation')} (status 'uncontrolled'): an error there "
+            "would not show."
         )
 
     set_aside = bool(adjustment.estimate.set_aside.any())
@@ -111,8 +112,8 @@ def _outliers(adjustment: Adjustment, causes: np.ndarray) -> tuple[list[str], bo
     unit = adjustment.units.angle_sd if adjustment.network.observations.angular[row] else adjustment.units.length_sd
     worst = (
         f"The worst is {adjustment.network.describe(row)}, with w = {residuals.w[row]:.1f}: it seems "
-        f"{abs(residuals.error[row]) / unit.factor:,.1f} {unit.name} too {'large' if residuals.error[row] > 0 else 'small'}"
-        + (f" ({causes[row]})." if causes[row] else ".")
+        f"{abs(residuals.error[row]) / unit.factor:,.1f} {unit.name} too "
+        f"{'large' if residuals.error[row] > 0 else 'small'}" + (f" ({causes[row]})." if causes[row] else ".")
     )
     done = {
         "flag": (

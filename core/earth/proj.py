@@ -156,7 +156,7 @@ def transform(coordinates: np.ndarray, source: Crs, target: Crs) -> Transformed:
             ends = [crs.sub_crs_list[0] if crs.sub_crs_list else crs for crs in ends]
             if source.kind == "geocentric":
                 ends[1] = ends[1].to_3d()
-            transformer = pyproj.Transformer.from_crs(*ends, always_xy=True)
+            transformer = pyproj.Transformer.from_crs(ends[0], ends[1], always_xy=True)
             moved = _apply(transformer, x, y, z if source.kind == "geocentric" else np.zeros(len(z)))
     except pyproj.exceptions.ProjError as error:
         raise InputError(f"PROJ cannot transform {source.label} to {target.label}: {error}") from None

@@ -13,6 +13,7 @@ from .rows import Rows
 from .space import Plane, Sight, View
 
 Equation = tuple[np.ndarray, np.ndarray]
+Words = tuple[str, ...]
 PLANE, SPACE = (0, 1), (0, 1, 2)
 
 
@@ -20,7 +21,7 @@ class Kind:
     """An observation type. All methods work on all its rows at once."""
 
     name = ""
-    synonyms: tuple[str, ...] = ()
+    synonyms: Words = ()
     angular = False
     ends = 2  # 1: a station; 2: and a target; 3: and a backsight
     axes: tuple[int, ...] = PLANE  # the coordinates of its points that it depends on
@@ -109,7 +110,16 @@ def _on_map(angles: np.ndarray, view: View) -> np.ndarray:
 
 class Distance(Kind):
     name = "distance"
-    synonyms = ("dist", "hd", "hdist", "horizontal distance", "horiz dist", "hz distance", "h distance", "length")
+    synonyms: Words = (
+        "dist",
+        "hd",
+        "hdist",
+        "horizontal distance",
+        "horiz dist",
+        "hz distance",
+        "h distance",
+        "length",
+    )
     sighted = True
     limits, limits_in_words = (1e-9, math.inf), "greater than 0"
 
@@ -141,7 +151,7 @@ class Slope(Distance):
 
 class Direction(Kind):
     name = "direction"
-    synonyms = ("dir", "hz", "horizontal direction", "circle reading", "horizontal circle", "hcr", "ha")
+    synonyms: Words = ("dir", "hz", "horizontal direction", "circle reading", "horizontal circle", "hcr", "ha")
     angular = oriented = sighted = True
     limits, limits_in_words = (-2 * math.tau, 2 * math.tau), "within two full circles"
 
@@ -192,7 +202,7 @@ class Angle(Direction):
 
 class Zenith(Kind):
     name = "zenith"
-    synonyms = ("zen", "za", "zenith angle", "zenith distance", "z angle", "vz", "v")
+    synonyms: Words = ("zen", "za", "zenith angle", "zenith distance", "z angle", "vz", "v")
     angular = sighted = raised = two_faces = True
     axes = SPACE
     limits, limits_in_words = (0.0, math.pi + 1e-9), "between 0 and a full circle"

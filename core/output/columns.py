@@ -6,7 +6,7 @@ import numpy as np
 
 
 def typed(column: np.ndarray) -> tuple[type, np.ndarray]:
-    """bool, int, float, str or bytes, and the column with all its filled cells of that type. Mixed cells become text."""
+    """bool, int, float, str or bytes, and the column with its filled cells of that type. A mixture becomes text."""
     if column.dtype != object:
         return {"f": float, "b": bool}.get(column.dtype.kind, int), column
     types = set(map(type, column.tolist())) - {type(None)}

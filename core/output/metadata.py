@@ -25,7 +25,8 @@ _TABLES = (
        FOREIGN KEY (srs_id) REFERENCES gpkg_spatial_ref_sys (srs_id))""",
     """gpkg_extensions (table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL, definition TEXT NOT NULL,
        scope TEXT NOT NULL, UNIQUE (table_name, column_name, extension_name))""",
-    f"""layer_styles (id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
+    f"""layer_styles (id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL,
+       f_table_catalog TEXT(256), f_table_schema TEXT(256),
        f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
        useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30), update_time DATETIME DEFAULT {_NOW})""",
 )
@@ -38,8 +39,8 @@ _REQUIRED_SYSTEMS = (
     ("Undefined geographic SRS", 0, "NONE", 0, "undefined"),
     ("WGS 84 geodetic", 4326, "EPSG", 4326, _WGS84),
 )
-_ADD_SYSTEM = """INSERT OR IGNORE INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, organization_coordsys_id, definition)
-                 VALUES (?, ?, ?, ?, ?)"""
+_ADD_SYSTEM = """INSERT OR IGNORE INTO gpkg_spatial_ref_sys
+                 (srs_name, srs_id, organization, organization_coordsys_id, definition) VALUES (?, ?, ?, ?, ?)"""
 _MENTIONS = (
     "gpkg_extensions",
     "gpkg_geometry_columns",
@@ -59,7 +60,8 @@ def create_tables(database: sqlite3.Connection) -> None:
         database.execute(f"CREATE TABLE IF NOT EXISTS {table}")
     database.executemany(_ADD_SYSTEM, _REQUIRED_SYSTEMS)
     database.execute(
-        "INSERT OR IGNORE INTO gpkg_contents (table_name, data_type, identifier) VALUES ('layer_styles', 'attributes', 'layer_styles')"
+        "INSERT OR IGNORE INTO gpkg_contents (table_name, data_type, identifier) VALUES ('layer_styles', "
+        "'attributes', 'layer_styles')"
     )
 
 
@@ -92,7 +94,8 @@ def register_layer(
     if bounds is not None and len(bounds):
         extent = [*np.fmin.reduce(bounds[:, [0, 2]]).tolist(), *np.fmax.reduce(bounds[:, [1, 3]]).tolist()]
     database.execute(
-        """INSERT INTO gpkg_contents (table_name, data_type, identifier, description, min_x, min_y, max_x, max_y, srs_id)
+        """INSERT INTO gpkg_contents
+           (table_name, data_type, identifier, description, min_x, min_y, max_x, max_y, srs_id)
            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)""",
         (
             name,
@@ -125,8 +128,8 @@ def drop_layer(database: sqlite3.Connection, name: str) -> None:
 def save_style(database: sqlite3.Connection, name: str, geometry_column: str, qml: str) -> None:
     """As the default, unless the user has made one of their own that."""
     database.execute(
-        """INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML,
-                                     styleSLD, useAsDefault, description, owner)
+        """INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName,
+                                     styleQML, styleSLD, useAsDefault, description, owner)
            VALUES ('', '', :name, :column, :style, :qml, '',
                    NOT EXISTS (SELECT 1 FROM layer_styles WHERE f_table_name = :name AND useAsDefault), '', '')""",
         {"name": name, "column": geometry_column, "style": STYLE_NAME, "qml": qml},

@@ -32,7 +32,7 @@ def add_spatial_index(database: sqlite3.Connection, layer: str, bounds: np.ndarr
 
 
 def _fill(database: sqlite3.Connection, tree: str, ids: np.ndarray, boxes: np.ndarray) -> None:
-    """A node is its depth (the root's only), its count of cells, and the cells, as SQLite's R-tree module keeps them."""
+    """A node is its depth (the root's only), its count of cells, and the cells, as in SQLite's R-tree module."""
     nodes, rowids, parents = (quoted(f"{tree}_{part}") for part in ("node", "rowid", "parent"))
     size = database.execute(f"SELECT length(data) FROM {nodes} WHERE nodeno = {_ROOT}").fetchone()[0]  # noqa: S608
     capacity, next_number = (size - 4) // _CELL.itemsize, _ROOT + 1

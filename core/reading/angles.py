@@ -50,7 +50,7 @@ def is_bearing(text: str) -> bool:
 
 
 def bearing(text: str, unit: str) -> float:
-    """The azimuth of a quadrant bearing such as ``N 45°30' E``. A bare number in it is in ``unit``: dms, gon or else degrees."""
+    """The azimuth of a bearing such as ``N 45°30' E``. A bare number in it is in ``unit``: dms, gon or else degrees."""
     match = _QUADRANT.fullmatch(plain_marks(text))
     if not match:
         return _cardinal(text) or 0.0

@@ -53,7 +53,10 @@ def _rows_named(sheet: Sheet, role: str, ids: list[str]) -> np.ndarray:
     def complaint(row: int) -> str:
         if counts[names[row]]:
             return f"several observations have the obs_id {names[row]}. Make it unique."
-        return f"no observation has the obs_id {sheet.cell(role, row)}. Those of vectors and wide rows end like 7.x or 7.distance."
+        return (
+            f"no observation has the obs_id {sheet.cell(role, row)}. Those of vectors and wide rows end like 7.x "
+            "or 7.distance."
+        )
 
     sheet.fault(rows < 0, role, complaint)
     return rows

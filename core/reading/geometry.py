@@ -51,7 +51,7 @@ def point_coordinates(geometry: Sequence[bytes | None]) -> tuple[np.ndarray, np.
     packed = b"".join(wkb for wkb, is_plain in zip(geometry, plain) if is_plain and wkb)
     coordinates[plain, :2] = np.frombuffer(packed, np.dtype([("head", "V5"), ("xy", "<f8", 2)]))["xy"]
     wrong = np.zeros(len(geometry), bool)
-    for row in np.flatnonzero(~plain):
+    for row in np.flatnonzero(~plain).tolist():
         found = vertices(geometry[row])
         if found is None or len(found) > 1:
             wrong[row] = True

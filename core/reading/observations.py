@@ -148,7 +148,8 @@ def _check_limits(sheet: Sheet, entry: Entry, value: np.ndarray, units: Units, u
     plumb = use & kind.two_faces & (np.sin(value) < 1e-4)
     if plumb.any():
         sheet.feedback.warn(
-            f"{sheet.name}: the sight of {named('row', np.flatnonzero(plumb) + 1)} is plumb, where a zenith angle has no "
+            f"{sheet.name}: the sight of {named('row', np.flatnonzero(plumb) + 1)} is plumb, where a zenith "
+            "angle has no "
             "direction and may keep the run from converging. Observe d_east and d_north of 0 instead."
         )
     sheet.fault(use & (np.abs(value) > 1e9), entry.value, "the value is too large to be a measurement.")
@@ -191,7 +192,8 @@ def _height_above(sheet: Sheet, role: str, entries: list[Entry], units: Units) -
     if empty.any() and np.nan_to_num(heights).any():
         first = sheet.place(int(empty.argmax()))
         sheet.feedback.warn(
-            f"{sheet.name}: '{sheet.columns[role]}' is empty in {counted(int(empty.sum()), 'row')}, from {first} on, and is taken as 0."
+            f"{sheet.name}: '{sheet.columns[role]}' is empty in {counted(int(empty.sum()), 'row')}, from {first} on, "
+            "and is taken as 0."
         )
     return np.nan_to_num(heights)
 

@@ -153,7 +153,8 @@ def _columns(sheet: Sheet, source: Crs | None, target: Crs | None, shapes: np.nd
             return xyz, source
         if not target and np.isfinite(shapes).any():
             raise InputError(
-                f"{sheet.name} is in {source.label}, but its columns east and north are in some projected CRS. Name that "
+                f"{sheet.name} is in {source.label}, but its columns east and north are in some projected "
+                "CRS. Name that "
                 "in the option 'crs', or ignore the columns with 'east=, north=' in the option 'point-columns'."
             )
         source = target
@@ -183,7 +184,7 @@ def _angles(sheet: Sheet, longitude: str, latitude: str, unit: Unit) -> np.ndarr
 
 
 def _on_the_globe(sheet: Sheet, home: Crs | None) -> list[tuple[np.ndarray, Crs | None]]:
-    """Degrees of latitude and of longitude from Greenwich, and geocentric coordinates, on the datum of ``home`` or else on WGS 84."""
+    """Degrees from Greenwich and geocentric coordinates, on the datum of ``home`` or else on WGS 84."""
     has_angles, has_geocentric = "latitude" in sheet and "longitude" in sheet, "ecef_x" in sheet
     if not (has_angles or has_geocentric):
         return []

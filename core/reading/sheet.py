@@ -228,7 +228,8 @@ class Sheet:
         if known and heading.remark and not self.vocabulary.role_chosen_for(name):
             self.faults.add(
                 f"{self.name}: '{heading.remark}' in the heading '{name}' is no unit that is known. Use "
-                f"{listed(known, 20, 'or')}; or, if it is no unit at all, give '{role}={name}' in '{self.vocabulary.option}'."
+                f"{listed(known, 20, 'or')}; or, if it is no unit at all, give '{role}={name}' in "
+                f"'{self.vocabulary.option}'."
             )
         elif known and heading.units:
             quantity = "lengths" if known is METRES else "angles"

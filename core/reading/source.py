@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..table import Table
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".asc", ".xyz", ".prn")
@@ -26,7 +28,7 @@ class TextFile:
 class FileTable(Table):
     """A table that knows which line of its file each row came from."""
 
-    def __init__(self, columns: Mapping[str, Any], lines: Sequence[int], **others: Any) -> None:
+    def __init__(self, columns: Mapping[str, Any], lines: np.ndarray, **others: Any) -> None:
         super().__init__(columns, **others)
         self.lines = lines
 

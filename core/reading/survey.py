@@ -177,7 +177,8 @@ def _check_whole(sheet: Sheet, points: Points, observations: Observations) -> No
     ends = observations.ends[observations.ends >= 0]
     if listed_count and ends.min() >= listed_count:
         sheet.faults.add(
-            f"The observations name {listed(points.ids[listed_count:], 4)}, but none of the points of {sheet.name}, which "
+            f"The observations name {listed(points.ids[listed_count:], 4)}, but none of the points of "
+            f"{sheet.name}, which "
             f"are {listed(points.ids[:listed_count], 4)}. If another column holds their names, write 'id=' and its "
             "name in the option 'point-columns'."
         )

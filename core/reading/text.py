@@ -49,7 +49,8 @@ def read_text_table(source: TextFile, vocabulary: Vocabulary, encoding: str | No
     ]
     if lookalikes:
         feedback.warn(
-            f"{name}: {named('line', lookalikes)} begin with # and are skipped as comments. If they are points named like "
+            f"{name}: {named('line', lookalikes)} begin with # and are skipped as comments. If they are "
+            "points named like "
             "#3, rename those, or put another column first."
         )
     feedback.tick()

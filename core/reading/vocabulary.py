@@ -136,7 +136,8 @@ OBSERVATIONS = Vocabulary(
         "face": _words("telescope face"),
         "hi": _words("instrument height, inst height, inst ht, instr height, instrument ht, height of instrument, ih"),
         "ht": _words(
-            "target height, target ht, tgt height, tgt ht, rod ht, prism ht, height of target, reflector height, prism height, rod height, th, hr"
+            "target height, target ht, tgt height, tgt ht, rod ht, prism ht, height of target, reflector height, "
+            "prism height, rod height, th, hr"
         ),
         "use": _words("used, enabled, active, include"),
         "hold": _words("held, exact"),

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..results.layer import ResultTable
 from ..results.shapes import round_down
-from ..results.styles import BLUE, GREY, INK, PINK, RED, ROLES, STATUSES
+from ..results.styles import BLUE, GREY, INK, PINK, RED, ROLES, STATUSES, shades
 from ..units import Units
 
 WIDTH = 720
@@ -45,8 +45,9 @@ def _text(x: float, y: float, words: str, attributes: str = "") -> str:
 
 
 def _svg(height: float, parts: list[str]) -> str:
-    head = f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height:.0f}" viewBox="0 0 {WIDTH} {height:.0f}"'
-    return f'{head} font-family="sans-serif" font-size="11" fill="{INK}"><rect width="100%" height="100%" fill="#fff"/>{"".join(parts)}</svg>'
+    size = f'width="{WIDTH}" height="{height:.0f}" viewBox="0 0 {WIDTH} {height:.0f}"'
+    head = f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="11" fill="{INK}">'
+    return f'{head}<rect width="100%" height="100%" fill="#fff"/>{"".join(parts)}</svg>'
 
 
 def _thinned(mask: np.ndarray) -> np.ndarray:
@@ -80,10 +81,10 @@ def network_plot(layers: Mapping[str, ResultTable], units: Units) -> tuple[str, 
     canvas = Canvas(np.vstack([points.shapes.vertices[placed, 0], modest.reshape(-1, 2)]))
     shrink = min(1.0, 14 / math.sqrt(placed.sum()))
     parts, legend = [], []
-    status = np.where((lines["status"] == "ok") & (np.abs(np.nan_to_num(lines["w"])) > 2), "large", lines["status"])
+    status = shades(lines)
     for name, (label, colour, width, dashes) in STATUSES.items():
         if len(rows := _thinned((status == name) & (lines.shapes.counts > 0))):
-            thin = width * (1 if colour == RED else max(shrink, 0.4))
+            thin = width * (1 if width > 0.7 else max(shrink, 0.4))
             parts.append(_path(canvas.pixels(lines.shapes.vertices[rows]), _stroke(colour, thin, dashes)))
             legend.append((label, _path(np.array([[[-8, 0], [8, 0]]]), _stroke(colour, width, dashes))))
     parts.append(
@@ -137,7 +138,8 @@ def histogram(w: np.ndarray, critical: float) -> str:
             x, top = WIDTH / 2 + left * per_w, base - max(count * per_count, 1)
             colour = RED if min(abs(left), abs(left + 0.5)) >= critical else BLUE
             parts.append(
-                f'<rect x="{x + 1:.1f}" y="{top:.1f}" width="{per_w / 2 - 2:.1f}" height="{base - top:.1f}" fill="{colour}" fill-opacity="0.7"/>'
+                f'<rect x="{x + 1:.1f}" y="{top:.1f}" width="{per_w / 2 - 2:.1f}" height="{base - top:.1f}" '
+                f'fill="{colour}" fill-opacity="0.7"/>'
             )
             parts.append(_text(x + per_w / 4, top - 4, str(count), 'text-anchor="middle" font-size="9"'))
     parts.append(

@@ -41,7 +41,10 @@ def grid(table: TextTable) -> str:
         + "</tr>"
         for row, alarming in zip(table.rows, table.alarming)
     )
-    return f"<table class='grid' cellspacing='0' cellpadding='3'><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    return (
+        "<table class='grid' cellspacing='0' "
+        f"cellpadding='3'><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    )
 
 
 def verdict_box(level: str, headline: str, findings: Iterable[str]) -> str:
@@ -51,5 +54,8 @@ def verdict_box(level: str, headline: str, findings: Iterable[str]) -> str:
 
 
 def document(title: str, style: str, parts: Iterable[str]) -> str:
-    head = f"<meta charset='utf-8'><meta name='viewport' content='width=device-width'>{element('title', title)}<style>{style}</style>"
+    head = (
+        "<meta charset='utf-8'><meta name='viewport' "
+        f"content='width=device-width'>{element('title', title)}<style>{style}</style>"
+    )
     return "\n".join(["<!DOCTYPE html>", f"<html lang='en'><head>{head}</head><body>", *parts, "</body></html>\n"])

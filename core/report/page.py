@@ -94,13 +94,17 @@ def _adjustment(result: Result, survey: Survey) -> Iterator[str]:
         "id sd_east sd_north sd_height ell_a ell_b ell_az ext_shift ctl_test",
         size,
         "least precise",
-        "Standard deviations and standard ellipses. The undetected shift is the largest that an error of the minimal detectable size would cause.",
+        "Standard deviations and standard ellipses. The undetected shift is the largest that an error of the minimal "
+        "detectable size would cause.",
     )
     if survey.network.space.curved:
         yield from _listing(
             "Projection factors", points, "id scale_fac comb_fac converg", size, "least precise", "", written
         )
-    names = "obs_id type back_id from_id to_id observed adjusted residual sd sd_adj redundancy w mdb weight reduction status"
+    names = (
+        "obs_id type back_id from_id to_id observed adjusted residual sd sd_adj redundancy w mdb weight "
+        "reduction status"
+    )
     legend = "Residuals are adjusted minus observed; r is the redundancy, and MDB the minimal detectable bias."
     yield from _listing("Observations", observations, names, observations["w"], "with the largest w", legend, written)
     yield from _listing(
@@ -165,7 +169,8 @@ def _basis(summary: Mapping[str, Any], survey: Survey) -> Iterator[tuple[str, st
     yield (
         "Units",
         (
-            f"coordinates in {units.coordinate.name}, heights in {units.height.name}, lengths in {units.length.name} and "
+            f"coordinates in {units.coordinate.name}, heights in {units.height.name}, lengths in "
+            f"{units.length.name} and "
             f"angles in {units.angle.name}; their precision in {units.length_sd.name} and {units.angle_sd.name}"
         ),
     )
@@ -177,7 +182,8 @@ def _basis(summary: Mapping[str, Any], survey: Survey) -> Iterator[tuple[str, st
             else f"{summary['geoid-height']:g} {units.height.name}"
         )
         reductions = (
-            f"from the ground to the grid; refraction {space.refraction:g}, geoid height {geoid}, points without a height "
+            f"from the ground to the grid; refraction {space.refraction:g}, geoid height {geoid}, points "
+            "without a height "
             f"at {summary['mean-height']:g} {units.height.name}"
         )
     yield "Reductions", f"{reductions}; azimuths from {summary['azimuths']} north"
@@ -192,7 +198,8 @@ def _basis(summary: Mapping[str, Any], survey: Survey) -> Iterator[tuple[str, st
     yield (
         "Drawn ellipses",
         (
-            f"{100 * summary['confidence']:g} % confidence: the standard ellipse times {summary['ellipse_multiplier']:.4f} "
+            f"{100 * summary['confidence']:g} % confidence: the standard ellipse times "
+            f"{summary['ellipse_multiplier']:.4f} "
             f"({distribution}), exaggerated {summary['ellipse-scale']:,.10g} times"
         ),
     )
@@ -201,7 +208,8 @@ def _basis(summary: Mapping[str, Any], survey: Survey) -> Iterator[tuple[str, st
 def _tests(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield (
         "Degrees of freedom",
-        f"{summary['dof']:,} = {summary['observations']:,} observations - {summary['unknowns']:,} unknowns + {summary['defect']:,} defect",
+        f"{summary['dof']:,} = {summary['observations']:,} observations - {summary['unknowns']:,} unknowns + "
+        f"{summary['defect']:,} defect",
     )
     yield "Iterations", f"{summary['iterations']}, {'converged' if summary['converged'] else 'NOT converged'}"
     if not summary["dof"]:
@@ -219,14 +227,18 @@ def _tests(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield (
         "Outlier test",
         (
-            f"{name} beyond {limit:.2f} (alpha {outlier.alpha:g}, power {outlier.power:g}), method '{summary['outliers']}': "
+            f"{name} beyond {limit:.2f} (alpha {outlier.alpha:g}, power {outlier.power:g}), method "
+            f"'{summary['outliers']}': "
             f"{summary['outlier_count']:,} outliers, {summary['rejected_count']:,} rejected"
         ),
     )
     if summary["control_test"] != "none":
         free = ""
         if summary.get("free_dof"):
-            free = f"; the free network has a variance factor of {summary['free_vtpv'] / summary['free_dof']:.4f} with {summary['free_dof']:,} degrees of freedom"
+            free = (
+                f"; the free network has a variance factor of {summary['free_vtpv'] / summary['free_dof']:.4f} with "
+                f"{summary['free_dof']:,} degrees of freedom"
+            )
         yield "Control", summary["control_test"] + free
     if summary["reliability"] != "all points":
         yield "Undetected shifts", "of each observation's own points only, as the network is large"
@@ -249,7 +261,8 @@ def _settings(result: Result, verb: Verb, survey: Survey, options: Mapping[str, 
     yield element("h2", "To repeat this run")
     yield element(
         "p",
-        f"netadjust {result.summary['version']}. The result GeoPackage holds the input, in the layers that begin with 'input_'.",
+        f"netadjust {result.summary['version']}. The result GeoPackage holds the input, in the layers that begin "
+        "with 'input_'.",
         "aside",
     )
     yield element("pre", shlex.join(words))

@@ -26,10 +26,26 @@ _DECIMALS = {
     "ctl_test": 2,
 }
 _SHORT_LABELS = {
-    "obs_id": "Obs.", "back_id": "Back", "w": "w", "redundancy": "r", "mdb": "MDB", "sd_adj": "SD adj.", "error": "Error",
-    "ell_a": "a", "ell_b": "b", "ell_az": "Az. of a", "ext_shift": "Undetected shift", "ppm": "ppm", "sd_dist": "SD",
-    "sd_az": "SD", "dh": "dh", "sd_dh": "SD", "reached": "Reached", "tolerance": "Tolerance", "reduction": "Reduction",
-}  # fmt: skip
+    "obs_id": "Obs.",
+    "back_id": "Back",
+    "w": "w",
+    "redundancy": "r",
+    "mdb": "MDB",
+    "sd_adj": "SD adj.",
+    "error": "Error",
+    "ell_a": "a",
+    "ell_b": "b",
+    "ell_az": "Az. of a",
+    "ext_shift": "Undetected shift",
+    "ppm": "ppm",
+    "sd_dist": "SD",
+    "sd_az": "SD",
+    "dh": "dh",
+    "sd_dh": "SD",
+    "reached": "Reached",
+    "tolerance": "Tolerance",
+    "reduction": "Reduction",
+}
 _ALARMS = {"outlier", "rejected", "undetermined", "fail", "exceeded"}
 
 

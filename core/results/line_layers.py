@@ -18,7 +18,7 @@ _CARRIED_ROLES = ("set", "face", "hi", "ht", "use", "hold", "group", "length_km"
 def observations_table(adjustment: Adjustment, causes: np.ndarray) -> ResultTable:
     network, solution, residuals = adjustment.network, adjustment.solution, adjustment.residuals
     observations, units = network.observations, adjustment.units
-    names = np.append(network.points.ids, None)  # type: ignore[arg-type]
+    names = np.append(network.points.ids, np.full(1, None))
     station, target, back = observations.ends.T
     adjusted = observations.value + residuals.residual
     circular = observations.angular & ~observations.attribute("spatial")
@@ -116,7 +116,7 @@ def orientations_table(adjustment: Adjustment) -> ResultTable:
     known = np.where(np.isin(numbers, solution.loose_vectors.indices) & (not solution.keeps_loose_points), np.nan, 1)
     values = {
         "id": adjustment.network.points.ids[observations.ends[rows, 0]],
-        "set": np.where(labels == "", None, labels),  # type: ignore[call-overload]
+        "set": np.where(labels == "", None, labels),
         "azimuth": known * positive(solution.state.orientations[sets]),
         "sd": known * np.sqrt(np.maximum(solution.cofactors.at(numbers, numbers), 0) * adjustment.variance_used),
     }

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from .layer import ResultTable
 from .qml import Rule, area, line, marker, rgb, style
 
-INK, GREY, WHITE = "#1a1a1a", "#999999", "#ffffff"
+INK, GREY, WHITE, BROWN = "#1a1a1a", "#999999", "#ffffff", "#7a2500"
 BLUE, SKY, GREEN, ORANGE, RED, PINK = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
 
 # label, shape, colour, size in millimetres
@@ -17,7 +19,7 @@ ROLES = {
     "fixed": ("Fixed", "triangle", INK, 4.0),
     "undetermined": ("Undetermined", "diamond", RED, 3.6),
 }
-# label, colour, width in millimetres, dashes; "large" is an observation that is ok, with w beyond 2
+# label, colour, width in millimetres, dashes; "large" and "worst" are shades of "ok" and "outlier"
 STATUSES = {
     "unused": ("Not used", GREY, 0.25, "dot"),
     "uncontrolled": ("Unchecked", GREY, 0.35, "solid"),
@@ -25,9 +27,22 @@ STATUSES = {
     "ok": ("Fits: |w| up to 2", BLUE, 0.3, "solid"),
     "large": ("Fits: |w| above 2", ORANGE, 0.6, "solid"),
     "rejected": ("Rejected", RED, 0.8, "dash"),
-    "outlier": ("Outlier", RED, 1.0, "solid"),
+    "outlier": ("Outlier", RED, 0.8, "solid"),
+    "worst": ("The worst outlier", BROWN, 1.6, "solid"),
 }
-_CONDITIONS = {"ok": '"status" = \'ok\' AND coalesce(abs("w"), 0) <= 2', "large": '"status" = \'ok\' AND abs("w") > 2'}
+_LARGE = 2
+
+
+def shades(observations: ResultTable) -> np.ndarray:
+    """The key of STATUSES for each row."""
+    status, size = observations["status"], np.abs(np.nan_to_num(observations["w"]))
+    worst = (status == "outlier") & (size >= _worst_from(observations))
+    return np.where(worst, "worst", np.where((status == "ok") & (size > _LARGE), "large", status))
+
+
+def _worst_from(observations: ResultTable) -> float:
+    """One blunder makes outliers of its neighbours too, so the map must show where to look first."""
+    return 0.999 * float(np.abs(np.nan_to_num(observations["w"][observations["status"] == "outlier"])).max(initial=1))
 
 
 def style_of(table: ResultTable) -> str:
@@ -42,9 +57,16 @@ def _points(_: ResultTable) -> list[Rule]:
     ]
 
 
-def _observations(_: ResultTable) -> list[Rule]:
+def _observations(table: ResultTable) -> list[Rule]:
+    size, worst = 'coalesce(abs("w"), 0)', _worst_from(table)
+    conditions = {
+        "ok": f"\"status\" = 'ok' AND {size} <= {_LARGE}",
+        "large": f"\"status\" = 'ok' AND {size} > {_LARGE}",
+        "outlier": f"\"status\" = 'outlier' AND {size} < {worst}",
+        "worst": f"\"status\" = 'outlier' AND {size} >= {worst}",
+    }
     return [
-        Rule(label, _CONDITIONS.get(status, f"\"status\" = '{status}'"), line(rgb(colour), width, dashes))
+        Rule(label, conditions.get(status, f"\"status\" = '{status}'"), line(rgb(colour), width, dashes))
         for status, (label, colour, width, dashes) in STATUSES.items()
     ]
 

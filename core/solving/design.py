@@ -24,7 +24,7 @@ class Equations:
         self._present: list[np.ndarray] = []
         self._counted: list[np.ndarray] = []
         columns, widths = [], np.zeros(len(observations), np.int64)
-        movable = (unknowns.coordinate >= 0).any(axis=1)
+        movable = unknowns.coordinate.max(axis=1) >= 0
         for kind, rows in self._groups:
             ends = observations.ends[rows.index, : kind.ends]
             numbers = unknowns.coordinate[ends][:, :, kind.axes].reshape(len(ends), -1)

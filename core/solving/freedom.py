@@ -89,7 +89,7 @@ class Freedom:
         """Look for loose points, and keep the datum off them."""
         coordinates = self.unknowns.is_coordinate
         nullity = self._search_around(state, coordinates, self._active)
-        free = self.motions.anchored.any(axis=1)
+        free = self.motions.anchored.sum(axis=1) > 0
         if not (self.looseness.count and free.any()):
             return
         worth = coordinates * ~self.on_mark * (1 + 0.01 * (self._weight > 0))

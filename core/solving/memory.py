@@ -27,7 +27,8 @@ def refuse_if_too_large(tree: FrontTree, observations: int) -> None:
     needed, free = needed_bytes(tree, observations), available_bytes()
     if free is not None and needed > free:
         raise NetworkError(
-            f"This network of {tree.size:,} unknowns needs about {needed / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB "
+            f"This network of {tree.size:,} unknowns needs about {needed / 1e9:,.1f} GB of memory, and "
+            f"{free / 1e9:,.1f} GB "
             "are free. Close other programs, or adjust it in parts. Many long lines across a network cost the most."
         )
 

@@ -210,8 +210,7 @@ class Solution:
         unknowns = self.solver.unknowns
         stiff = weight[unknowns.bordered_rows] > 0
         if stiff.any():
-            rows, multiplier, slack = (
-                part[stiff] for part in (unknowns.bordered_rows, unknowns.multiplier, self.outcome.step.normals.slack)
-            )
+            rows, multiplier = unknowns.bordered_rows[stiff], unknowns.multiplier[stiff]
+            slack = self.outcome.step.normals.slack[stiff]
             moderate = np.clip(-1 / np.minimum(self._inverse.at(multiplier, multiplier), -1e-300) - slack, 0, 1)
             cofactor[rows] = moderate * (1 + slack) / (slack + moderate) / weight[rows]

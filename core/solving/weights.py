@@ -32,7 +32,7 @@ def _inverse_correlation(network: Network, chosen: np.ndarray) -> tuple[np.ndarr
     correlated = np.zeros(len(chosen), bool)
     correlated[pairs.first] = correlated[pairs.second] = True
     single = np.flatnonzero(chosen & ~correlated)
-    entries = [(single, single, np.ones(len(single)))]
+    entries: list[tuple[np.ndarray, ...]] = [(single, single, np.ones(len(single)))]
     if len(pairs.rho):
         links = sparse.csr_matrix((np.ones(len(pairs.rho)), (pairs.first, pairs.second)), shape=(len(chosen),) * 2)
         block = csgraph.connected_components(links, directed=False)[1]

@@ -87,7 +87,7 @@ class FrontTree:
                 children[owner[boundary[0]]].append(number)
 
     def entries(self, matrix: sparse.csc_matrix) -> tuple[np.ndarray, list[int]]:
-        """For a lower triangle within the pattern: each entry's flat place in its front, and where each front's begin."""
+        """Of a lower triangle within the pattern: each entry's flat place in its front, and each front's first."""
         pointers = matrix.indptr
         bounds = pointers[[*(front.start for front in self.fronts), self.size]].tolist()
         columns = np.repeat(np.arange(self.size, dtype=np.int32), np.diff(pointers))

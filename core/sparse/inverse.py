@@ -30,7 +30,7 @@ class SelectedInverse:
     def times(self, rows: sparse.csr_matrix, tick: Callable[[], None]) -> np.ndarray:
         """``rows`` times the inverse, at the entries that ``rows`` itself has."""
         product, widths = np.zeros(rows.nnz), np.diff(rows.indptr)
-        for width in np.flatnonzero(np.bincount(widths[widths <= _NARROW], minlength=1)[1:]) + 1:
+        for width in np.flatnonzero(np.bincount(widths[(widths > 0) & (widths <= _NARROW)])).tolist():
             i, j = np.triu_indices(width)
             square = np.zeros((width, width), int)
             square[i, j] = square[j, i] = np.arange(len(i))

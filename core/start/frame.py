@@ -172,7 +172,8 @@ class Frame:
     def _with(self, point: int, place: complex) -> Frame:
         """A trial copy with one more point."""
         fork = Frame(self.figure, self.hints, self.scaled, self.beyond)
-        fork.places, fork.orientations, fork._votes = map(_overlay, (self.places, self.orientations, self._votes))
+        fork.places, fork.orientations = _overlay(self.places), _overlay(self.orientations)
+        fork._votes = _overlay(self._votes)
         fork._set(point, place)
         return fork
 

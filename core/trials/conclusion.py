@@ -125,6 +125,6 @@ class _Trials:
             for rows in (found.set_aside, network.observations.use)
         )
         share = against / np.maximum(total, 1) * (against > 1)
-        is_fixed = network.points.fixed.any(axis=1)
+        is_fixed = network.points.fixed.sum(axis=1) > 0
         ranked = [point for point in np.argsort(-share * is_fixed)[:_SUSPECTS].tolist() if share[point] > 0.25]
         return [point for point in dict.fromkeys([*named, *ranked]) if is_fixed[point]][:_SUSPECTS]

@@ -92,7 +92,8 @@ def _verdict(table: ResultTable, alpha: float) -> Verdict:
     worst = failing[np.argmax(loop_excess(table)[failing])]
     unit, route = table["unit"][worst], listed(table["points"][worst].split(", "), 12)
     findings = (
-        f"The worst ({table['kind'][worst]}, through {route}) misses by {table['misclosure'][worst]:,.1f} {unit}, where "
+        f"The worst ({table['kind'][worst]}, through {route}) misses by {table['misclosure'][worst]:,.1f} "
+        f"{unit}, where "
         f"{table['tolerance'][worst]:,.1f} {unit} is allowed.",
         f"Look for an observation that the failing loops share. By chance, about {alpha * len(table):.2g} would fail.",
     )

@@ -11,7 +11,8 @@ DATUM = (
         "auto fixed inner partial pseudoinverse",
         "What holds the network in place. fixed: the points marked in 'fix', and weighted control. inner: no point is "
         "held, and all move as little as possible. partial: the same, over the points marked in 'datum'. "
-        "pseudoinverse: like inner, and keeps undetermined points. auto: the first of fixed, partial and inner that the points allow.",
+        "pseudoinverse: like inner, and keeps undetermined points. auto: the first of fixed, partial and inner that "
+        "the points allow.",
         common=True,
     ),
 )

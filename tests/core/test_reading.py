@@ -149,10 +149,18 @@ def test_all_faults_come_in_one_go():
     with pytest.raises(InputError) as caught:
         adjust(points, dict(zip(("type", "from", "to", "value", "sd"), zip(*rows))))
     expected = (
-        "row 4, column 'east': 'x' is no number", "'maybe' is not understood", "duplicate name B", "Did you mean 'distance'?",
-        "A is both the station and the target", "'-5' must be greater than 0", "row 3, column 'sd'", "has 65 minutes",
-        "the backsight", "row 5, column 'value': the value is empty", "is a bearing",
-    )  # fmt: skip
+        "row 4, column 'east': 'x' is no number",
+        "'maybe' is not understood",
+        "duplicate name B",
+        "Did you mean 'distance'?",
+        "A is both the station and the target",
+        "'-5' must be greater than 0",
+        "row 3, column 'sd'",
+        "has 65 minutes",
+        "the backsight",
+        "row 5, column 'value': the value is empty",
+        "is a bearing",
+    )
     assert [words for words in expected if words not in str(caught.value)] == []
 
 
