@@ -25,11 +25,11 @@ def snap(network: Builder, folder: Path) -> list[str]:
     """SNAP computes on the ellipsoid, so the network is laid at the origin of a grid whose scale is 1 there."""
     sets, distances = _sets(network)
     stations = [
-        f"{name} {east - ORIGIN[0] + 400_000:.5f} {north - ORIGIN[1] + 800_000:.5f} 0"
+        f"{name} {east - ORIGIN[0] + 300_000:.5f} {north - ORIGIN[1] + 700_000:.5f} 0"
         for name, east, north, _ in _points(network)
     ]
     (folder / "net.crd").write_text(
-        "\n".join(["Benchmark", "WELLTM2000", "options no_geoid ellipsoidal_heights", *stations, ""])
+        "\n".join(["Benchmark", "WELLTM1949", "options no_geoid ellipsoidal_heights", *stations, ""])
     )
     lines = ["Benchmark", "#deg_angles", "#data HA error no_heights"]
     for station, readings in sets:
@@ -48,10 +48,10 @@ def snap(network: Builder, folder: Path) -> list[str]:
         "mode 2d adjustment",
         "reorder_stations on",
     ]
-    (folder / "net.snp").write_text(
+    (folder / "snap.snp").write_text(
         "\n".join([*commands, *(f"fix {name}" for name, _, _, fix in _points(network) if fix), ""])
     )
-    return ["snap", "net.snp"]
+    return ["snap", "snap.snp"]
 
 
 def gama(network: Builder, folder: Path) -> list[str]:
@@ -77,7 +77,7 @@ def gama(network: Builder, folder: Path) -> list[str]:
         "</obs>",
     ]
     (folder / "net.gkf").write_text("\n".join([*lines, "</points-observations></network></gama-local>"]))
-    return ["gama-local", "net.gkf", "--algorithm", "envelope", "--text", "net.txt"]
+    return ["gama-local", "net.gkf", "--algorithm", "envelope", "--text", "gama-local.lst"]
 
 
 PEERS = {"snap": ("LINZ SNAP", snap, 10_000), "gama-local": ("GNU Gama", gama, 3_000)}  # and the most points to try

@@ -22,7 +22,7 @@ STAGES = ("Reading the input", "Ordering the unknowns", "Iteration", "Precision 
 Rows = Iterator[list[str]]
 
 
-def measure(command: list, folder: Path | None = None) -> dict:
+def measure(command: list, folder: Path | None = None, checked: bool = True) -> dict:
     """Of a whole process: wall and CPU seconds, peak memory, and any JSON that it prints last."""
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
@@ -31,7 +31,7 @@ def measure(command: list, folder: Path | None = None) -> dict:
         wall = time.perf_counter() - started
         output.seek(0)
         text = output.read().decode(errors="replace")
-    if status:
+    if status and checked:
         raise RuntimeError(f"{command} failed:\n{text[-2000:]}")
     printed = next((json.loads(line) for line in text.splitlines()[::-1] if line.startswith("{")), {})
     return {"wall": wall, "cpu": usage.ru_utime + usage.ru_stime, "gigabytes": usage.ru_maxrss / 1e6, **printed}
@@ -51,6 +51,14 @@ def shell(network: Builder, folder: Path) -> dict:
     (folder / "netadjust").symlink_to(HERE.parent)
     files = ["--points", "points.csv", "--observations", "observations.csv", "--output", "result.gpkg"]
     return measure([sys.executable, "-m", "netadjust", "adjust", *files], folder)
+
+
+def peer_seconds(command: list[str], folder: Path) -> str:
+    """Judged by its listing, since SNAP's exit status is 1 even when all went well."""
+    seconds = measure(command, folder, checked=False)["cpu"]
+    listing = folder / f"{command[0]}.lst"
+    finished = listing.exists() and "Degrees of freedom" in listing.read_text(errors="replace")
+    return f"{seconds:.1f}" if finished else "failed"
 
 
 def core_row(count: int, figures: dict) -> list[str]:
@@ -98,7 +106,7 @@ def command() -> Rows:
             network, folder = area(count), Path(name)
             own = shell(network, folder)
             others = [
-                f"{measure(write(network, folder), folder)['cpu']:.1f}" if count <= most else ""
+                peer_seconds(write(network, folder), folder) if count <= most else ""
                 for _, write, most in peers.values()
             ]
         yield [f"{count:,}", *(f"{own[key]:.1f}" for key in ("wall", "cpu", "gigabytes")), *others]
