@@ -91,6 +91,6 @@ if __name__ == "__main__":
     import_package()
     job, shape, count, *settings = sys.argv[1:]
     measured = {"core": core, "superlu": superlu}[job](
-        SHAPES[shape](int(count)), dict(word.split("=") for word in settings)
+        SHAPES[shape](int(count)), dict(word.split("=", 1) for word in settings)
     )
     print(json.dumps({**measured, "gigabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6}))

@@ -127,19 +127,20 @@ def qgis() -> Rows:
 
 def options() -> Rows:
     yield ["100,000 points", "Total s", "Times the first"]
-    settings = ["datum=fixed", "datum=inner", "datum=partial", "datum=pseudoinverse", "distances=ground crs=EPSG:32632"]
+    settings = ["datum=fixed", "datum=inner", "datum=partial", "datum=pseudoinverse", "distances=ground"]
+    unit_scale = "crs=+proj=tmerc +lon_0=9 +x_0=515800 +ellps=GRS80"  # where the grid lengths are ground lengths too
     first = None
     for words in settings:
-        seconds = job("core", "area", 100_000, *words.split())["seconds"]
+        seconds = job("core", "area", 100_000, words, *[unit_scale] * ("ground" in words))["seconds"]
         first = first or seconds
         yield [f"`{words}`", f"{seconds:.1f}", f"{seconds / first:.2f}"]
 
 
 def blunders() -> Rows:
-    yield ["100,000 observations, 300 blunders", "Total s", "Rejected"]
+    yield ["100,000 observations, 300 blunders", "Total s"]
     for method in ("flag", "snoop", "robust"):
         figures = job("core", "area", 11_200, "blunders=300", f"outliers={method}")
-        yield [f"`{method}`", f"{figures['seconds']:.1f}", str(figures["rejected_count"])]
+        yield [f"`{method}`", f"{figures['seconds']:.1f}"]
 
 
 def shapes() -> Rows:

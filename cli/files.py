@@ -14,12 +14,26 @@ if TYPE_CHECKING:
     from ..core.reading.opening import Source
     from ..core.table import Table
 
+STORED = "input_"  # what the layers begin with in which a result GeoPackage keeps its input
+
 
 def open_source(text: str, role: str) -> Source:
     from ..core.reading.source import TextFile, is_text_file
 
-    path = text.partition("|")[0]
-    return TextFile(Path(path)) if is_text_file(path) else read_table(text, role)
+    path, _, settings = text.partition("|")
+    if not is_text_file(path):
+        return _read(text, role, is_input=True)
+    if "subset=" in settings:
+        raise InputError(f"{text}: a text file cannot be filtered. Switch rows off with a column 'use'.")
+    return TextFile(Path(path))
+
+
+def stored_options(source: str, points: Source) -> dict[str, str]:
+    """Those of the earlier run, when the points are its stored input."""
+    if not points.name.endswith(f"(layer {STORED}points)"):
+        return {}
+    table = read_table(source.partition("|")[0], f"{STORED}options")
+    return dict(zip(table["key"], table["value"]))
 
 
 def read_table(source: str | os.PathLike[str], layer: str | None = None) -> Table:
@@ -28,6 +42,10 @@ def read_table(source: str | os.PathLike[str], layer: str | None = None) -> Tabl
     A layer is named as in QGIS, ``file.gpkg|layername=points``. In a file with several, ``layer`` is the one to take
     when the source names none.
     """
+    return _read(source, layer, is_input=False)
+
+
+def _read(source: str | os.PathLike[str], layer: str | None, is_input: bool) -> Table:
     import pyogrio
 
     from ..core.table import Table
@@ -42,6 +60,8 @@ def read_table(source: str | os.PathLike[str], layer: str | None = None) -> Tabl
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of M values and curves, which do not matter here
             names = [str(name) for name, _ in pyogrio.list_layers(path)]
+            if is_input and f"{STORED}{layer}" in names:  # a result, whose layer 'points' is no input
+                layer = None if f"{STORED}{layer}_2" in names else f"{STORED}{layer}"
             name = _choose_layer(path, names, settings, layer)
             meta, _, geometry, fields = pyogrio.raw.read(
                 path, layer=name, where=settings.get("subset"), datetime_as_string=True

@@ -11,7 +11,7 @@ from ..core.errors import InputError, NetadjustError
 from ..core.options import Option, settle
 from ..core.verbs.catalogue import VERBS, Verb
 from ..core.version import version
-from .files import open_source
+from .files import STORED, open_source, stored_options
 from .terminal import Terminal, fail
 
 _METAVARS = {"number": "X", "count": "N", "text": "TEXT", "crs": "CRS", "file": "FILE", "flag": "true|false"}
@@ -68,18 +68,26 @@ def _run(verb: Verb, given: argparse.Namespace, terminal: Terminal) -> None:
 
     faults, sources = Faults(), dict.fromkeys(entry.name for entry in verb.inputs)
     with faults.collected():
-        options = settle(verb.options, {option.name: getattr(given, option.keyword) for option in verb.options})
-    with faults.collected():
         check_targets(verb, given.output, given.report)
     for entry in verb.inputs:
         names, opened = getattr(given, entry.name), []
         for name in names if entry.several else [names] * bool(names):
             with faults.collected():
-                if entry.several and names.count(name) > 1:
-                    raise InputError(f"{name} is given twice, which would count its rows twice. Give it once.")
-                opened.append(open_source(name, entry.name))
+                opened.append(_open_apart_from(given.output, name, entry.name))
         sources[entry.name] = opened if entry.several else next(iter(opened), None)
+    with faults.collected():
+        stored = stored_options(given.points, sources["points"]) if sources["points"] is not None else {}
+        options = settle(verb.options, {o.name: getattr(given, o.keyword) or stored.get(o.name) for o in verb.options})
     faults.raise_any()
+    if stored:
+        terminal.feedback.note("The options that are not given are those of the run that stored this input.")
     result = verb.run(sources, options, terminal.feedback)
     write_targets(result, given.output, given.report)
     terminal.show(result)
+
+
+def _open_apart_from(output: Path | None, name: str, role: str) -> Any:
+    source = open_source(name, role)
+    if output and f"(layer {STORED}" in source.name and Path(name.partition("|")[0]).resolve() == output.resolve():
+        raise InputError(f"{source.name} would be replaced by this run's own output. Choose another output.")
+    return source

@@ -97,7 +97,12 @@ class Adjustment:
 
     @property
     def control_misfits(self) -> tuple[Misfit, ...]:
-        return self.wrong_control or tuple(self.control.misfits if self.control else ())
+        observations = self.network.observations
+        shifts = np.zeros((len(self.network.points), 3))  # of weighted control that was set aside
+        rows = self.estimate.set_aside & (observations.source_row < 0)
+        shifts[observations.ends[rows, 0], observations.attribute("lone_axis")[rows]] = self.solution.residuals[rows]
+        rejected = [Misfit([point], shifts[point]) for point in np.flatnonzero(shifts.any(axis=1)).tolist()]
+        return (*rejected, *(self.wrong_control or (self.control.misfits if self.control else ())))
 
     @cached_property
     def tolerance(self) -> Tolerance | None:

@@ -131,6 +131,7 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
         files = {key: self.parameterAsFileOutput(parameters, key, context) for key in (OUTPUT_PACKAGE, OUTPUT_REPORT)}
         package, report = (Path(name) if name else None for name in files.values())
         check_targets(self._verb, package, report)
+        self._refuse_shared_files(parameters, context, package)
         result = self._verb.run(self._sources(relay), self._readable_options(), relay)
         write_targets(result, package, report)
         outputs = {key: name for key, name in files.items() if name}
@@ -139,6 +140,20 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
         for finding in result.verdict.findings:
             feedback.pushInfo(finding)
         return {**outputs, VERDICT: result.verdict.level}
+
+    def _refuse_shared_files(self, parameters: Parameters, context: QgsProcessingContext, package: Path | None) -> None:
+        """QGIS writes a layer to a bare path by replacing the whole file."""
+        taken = {package.resolve()} if package else set()
+        for layer in self._verb.layers:
+            for value in _values(parameters, key_of(layer)):
+                name = str(value.sink.value(context.expressionContext())[0] if hasattr(value, "sink") else value)
+                if Path(name).suffix[1:].isalnum() and not name.startswith(("memory:", "ogr:", "postgres")):
+                    if Path(name).resolve() in taken:
+                        raise InputError(
+                            f"Two outputs go to {name}, and one would replace the other. For all layers in one file, "
+                            "give it only as the GeoPackage with all layers."
+                        )
+                    taken.add(Path(name).resolve())
 
     def _sources(self, relay: Feedback) -> dict[str, Any]:
         sources = {}

@@ -32,7 +32,7 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
         findings.append(f"{counted(len(problems) - 3, 'more such problem')} can be seen in the layer 'diagnostics'.")
     reached, allowed = adjustment.tolerance_check
     failing = int((reached > allowed).sum())
-    if adjustment.tolerance:
+    if np.isfinite(reached).any():
         share = f"{failing:,} of {int(np.isfinite(reached).sum()):,} joins fail" if failing else "All joins meet"
         findings.append(
             f"{share} the tolerance." + " Observe those lines more precisely, or more often." * bool(failing)
@@ -45,6 +45,7 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
         )
 
     set_aside = bool(adjustment.estimate.set_aside.any())
+    inflation = adjustment.estimate.components.factor.max() if adjustment.estimate.components else 1
     cases = (
         (
             not solution.outcome.converged and not solution.single_step,
@@ -60,6 +61,11 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
         (not solution.outcome.converged, "check", "This is a single linearised step, not a converged adjustment."),
         (bool(solution.undetermined.any()), "check", "The network is adjusted, but some points are undetermined."),
         (bool(failing), "check", "The network is adjusted, but does not meet the tolerance."),
+        (
+            inflation > 3,
+            "check",
+            f"The network fits only with standard deviations up to {inflation:,.1f} times those given.",
+        ),
         (set_aside, "check", "The network fits, once some observations are set aside."),
         (beyond_chance, "check", "The network fits as a whole, but some observations are suspect."),
         (bool(problems), "check", "The network is adjusted, but some points need a look."),

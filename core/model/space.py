@@ -102,8 +102,9 @@ class Earth(Plane):
         ellipsoid = Ellipsoid(crs.semi_major, crs.semi_minor)
         surface = ellipsoid.surface(around).reshape(5, -1, 3)
         self.geographic = around[: len(xy)]
-        self._foot = surface[0]
+        self._foot = np.where(self._has_position[:, None], surface[0], np.nan)
         self._horizon = horizons(self.geographic)
+        self._up = self._horizon[:, 2].copy()
         self._radius = ellipsoid.radius(self.geographic[:, 1])
         self._has_height = np.isfinite(coordinates[:, 2])
         self._height = np.where(self._has_height, coordinates[:, 2], space.mean_height) + space.geoid
@@ -121,14 +122,15 @@ class Earth(Plane):
         return -np.arctan2(*(north[:, ::-1] if self._mirrored else north).T)
 
     def _geocentric(self, points: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        place = self._foot[points] + heights[:, None] * self._horizon[points, 2]
-        return np.where(self._has_position[points, None], place, np.nan)
+        return self._foot.take(points, axis=0) + heights[:, None] * self._up.take(points, axis=0)
 
     def _between(self, station: np.ndarray, target: np.ndarray, start: np.ndarray, end: np.ndarray) -> Sight:
         chord = self._geocentric(target, end) - self._geocentric(station, start)
-        east, north, up = np.einsum("nij,nj->in", self._horizon[station], chord)
+        east, north, up = np.einsum("nij,nj->in", self._horizon.take(station, axis=0), chord)
         up = np.where(self._has_height[station] & self._has_height[target], up, np.nan)
-        return Sight(east, north, up, self._by_map[station], self._refraction / (2 * self._radius[station]))
+        return Sight(
+            east, north, up, self._by_map.take(station, axis=0), self._refraction / (2 * self._radius[station])
+        )
 
     def sight(self, station: np.ndarray, target: np.ndarray, hi: np.ndarray | float, ht: np.ndarray | float) -> Sight:
         return self._between(station, target, self._height[station] + hi, self._height[target] + ht)

@@ -80,13 +80,14 @@ def _write(path: Path, tables: Sequence[Table], verb: str, tick: Callable[[], No
         database.execute("COMMIT")
 
 
-def _signature(verb: str) -> str:
-    return f"Written by netadjust {verb}"
+def _signature(verb: str, name: str) -> str:
+    """With the name in it, so that a layer which the user has renamed is the user's."""
+    return f"Written by netadjust {verb} as {name}"
 
 
 def _own_tables(database: sqlite3.Connection, verb: str) -> list[str]:
-    query = "SELECT table_name FROM gpkg_contents WHERE description = ?"
-    return [name for (name,) in database.execute(query, (_signature(verb),))]
+    contents = database.execute("SELECT table_name, description FROM gpkg_contents").fetchall()
+    return [name for name, description in contents if description == _signature(verb, name)]
 
 
 def _write_table(database: sqlite3.Connection, table: Table, verb: str, tick: Callable[[], None]) -> None:
@@ -116,7 +117,7 @@ def _write_table(database: sqlite3.Connection, table: Table, verb: str, tick: Ca
         bulk.insert(database, f"{name} ({', '.join(targets)})", values)
 
     bounds = shapes.bounds if shapes is not None else None
-    metadata.register_layer(database, table.name, _signature(verb), geometry_type, srs, bounds)
+    metadata.register_layer(database, table.name, _signature(verb, table.name), geometry_type, srs, bounds)
     if bounds is not None:
         add_spatial_index(database, table.name, bounds)
     if isinstance(table, ResultTable):

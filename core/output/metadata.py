@@ -90,6 +90,7 @@ def register_layer(
     srs: int,
     bounds: np.ndarray | None,
 ) -> None:
+    """Without an identifier, which must be unique and would stay behind on a layer that the user renames."""
     extent = [math.nan] * 4
     if bounds is not None and len(bounds):
         extent = [*np.fmin.reduce(bounds[:, [0, 2]]).tolist(), *np.fmax.reduce(bounds[:, [1, 3]]).tolist()]
@@ -100,7 +101,7 @@ def register_layer(
         (
             name,
             "features" if geometry_type else "attributes",
-            name,
+            None,
             description,
             *extent,
             srs if geometry_type else None,

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..solving.solution import Solution, Solver
-from .groups import Components, Groups, estimate_components
+from .groups import Components, Groups, estimate_components, median_factors
 from .robust import reweight
 from .screening import gross_errors
 from .snooping import snoop
@@ -43,22 +43,27 @@ def estimate(solver: Solver, outliers: str, with_components: bool, test: Outlier
     if not with_components:
         return _treat_outliers(solver, observations.sd, gross, outliers, test)
 
-    # Blunders inflate the components, and wrong components make blunders of good rows: so take turns.
-    result = Estimate(solver.solve(active=observations.use & ~gross), observations.sd)
-    member, factor = Groups.of(result.solution).member, None
-    for turn in range(_ALTERNATIONS):
-        components = estimate_components(result.solution, factor)
+    first = solver.solve(active=observations.use & ~gross)
+    member = Groups.of(first).member
+    if outliers == "flag":
+        components = estimate_components(first, None)
+        return Estimate(components.solution, observations.sd * components.factor[member], components=components)
+
+    # Blunders inflate the components, and wrong components make blunders of good rows: so start from a scale that
+    # blunders cannot sway, and take turns.
+    factor = median_factors(first)
+    result: Estimate | None = None
+    for _ in range(_ALTERNATIONS):
+        treated = _treat_outliers(solver, observations.sd * factor[member], gross, outliers, test)
+        is_settled = result is not None and (treated.set_aside == result.set_aside).all()
+        components = estimate_components(treated.solution, factor)
         factor = components.factor
         result = replace(
-            result, solution=components.solution, sd=observations.sd * factor[member], components=components
+            treated, solution=components.solution, sd=observations.sd * factor[member], components=components
         )
-        if outliers == "flag" or turn == _ALTERNATIONS - 1:
+        if is_settled:
             break
-        treated = _treat_outliers(solver, result.sd, gross, outliers, test)
-        if turn and (treated.set_aside == result.set_aside).all():
-            break
-        result = treated
-    return result
+    return result or Estimate(first, observations.sd)
 
 
 def _treat_outliers(solver: Solver, sd: np.ndarray, gross: np.ndarray, outliers: str, test: OutlierTest) -> Estimate:

@@ -8,6 +8,8 @@ import numpy as np
 
 from ..reading.cells import distinct
 from ..solving.solution import Solution
+from .residuals import estimated_errors
+from .statistics import MEDIAN_OF_NORMAL
 
 LEAST_REDUNDANCY = 1.0
 SMALLEST_FACTOR = 1e-3
@@ -47,6 +49,15 @@ class Components:
     solution: Solution
     factor: np.ndarray  # by group, on the declared standard deviations
     settled: bool
+
+
+def median_factors(solution: Solution) -> np.ndarray:
+    """A first factor for each group, from the median of its normalised residuals; 1 for a group of very few."""
+    groups, (error, error_sd) = Groups.of(solution), estimated_errors(solution, solution.sd)
+    sizes = np.where(solution.active, np.abs(error / error_sd), np.nan)
+    samples = (sizes[(groups.member == group) & np.isfinite(sizes)] for group in range(len(groups.names)))
+    medians = [np.median(sample) / MEDIAN_OF_NORMAL if len(sample) >= 5 else 1.0 for sample in samples]
+    return np.maximum(medians, SMALLEST_FACTOR)
 
 
 def estimate_components(solution: Solution, factor: np.ndarray | None) -> Components:

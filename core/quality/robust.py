@@ -12,13 +12,12 @@ from ..solving.solution import Solution, Solver
 from .residuals import UNCONTROLLED_BELOW
 from .screening import whole_vectors
 from .snooping import snoop
-from .statistics import OutlierTest
+from .statistics import MEDIAN_OF_NORMAL, OutlierTest
 
 _HUBER = 1.5
 _FULL_WEIGHT, _NO_WEIGHT = 0.85, 1.5  # times the critical value, at which half the weight is then gone
 _LEAST = 1e-7
 _ROUNDS = 30
-_MEDIAN_OF_NORMAL = 0.6745
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ def reweight(solver: Solver, sd: np.ndarray, gross: np.ndarray, test: OutlierTes
     def normalised(solution: Solution) -> np.ndarray:
         """Scaled down when all residuals are large, which is no sign of blunders but of hopeful sd."""
         sizes = np.where(testable, np.abs(solution.residuals) / np.sqrt(variance * share), 0)
-        typical = np.median(sizes[testable]) / _MEDIAN_OF_NORMAL if testable.any() else 1
+        typical = np.median(sizes[testable]) / MEDIAN_OF_NORMAL if testable.any() else 1
         return sizes / max(typical, 1)
 
     def huber(solution: Solution, _: np.ndarray) -> np.ndarray:

@@ -25,6 +25,8 @@ def gross_errors(solver: Solver) -> np.ndarray:
     lengths = np.nan_to_num(sight_lengths(observations, state.coordinates)[:, 0], nan=np.inf)
     limit = np.maximum(_GROSS * np.where(observations.angular, 1, lengths), 100 * np.nan_to_num(observations.sd))
     doubted = observations.use & ~observations.hold & (np.abs(state.misclosure) > limit)
+    # Weighted control is its own start value, and may itself be the error: least squares must decide there.
+    doubted &= ~np.append(np.isfinite(solver.network.points.sd).any(axis=1), False)[observations.ends].any(axis=1)
     if not doubted.any() or doubted.sum() > observations.use.sum() / 3:
         return np.zeros(len(observations), bool)
     doubted = whole_vectors(observations, doubted)

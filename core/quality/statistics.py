@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+MEDIAN_OF_NORMAL = 0.6745  # of the size of a standard normal variable
+
 
 def chi_square(dof: np.ndarray | float, tail: float) -> np.ndarray:
     """The value that is exceeded with probability ``tail``."""

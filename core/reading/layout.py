@@ -36,6 +36,7 @@ class Entry:
 
 def find_entries(sheet: Sheet, heights_only: bool) -> list[Entry]:
     """``heights_only`` says that the points have no positions."""
+    sheet.excused = ~sheet.flags("use", True)
     _settle_route(sheet, heights_only)
     keys = {sheet.vocabulary.heading(name).key for name in sheet.table.columns}
     if keys & {"min", "mins", "minutes"} and keys & {"sec", "secs", "seconds"}:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -48,6 +48,10 @@ def read_observations(sheet: Sheet, entries: list[Entry], names: EndNames, units
     sds = [_sds(sheet, entry, units, use & ~hold) for entry in entries]
 
     sheet.feedback.tick()
+    entries = [replace(entry, rows=entry.rows & ~sheet.spoilt) for entry in entries]
+    if sheet.spoilt.any():
+        rows = named("row", np.flatnonzero(sheet.spoilt) + 1)
+        sheet.feedback.warn(f"{sheet.name}: not in use and not readable, so left out of the result too: {rows}.")
     row = np.concatenate([np.flatnonzero(entry.rows) for entry in entries])
     which = np.repeat(np.arange(len(entries)), [entry.rows.sum() for entry in entries])
     order = np.lexsort((which, row))
@@ -157,7 +161,7 @@ def _check_limits(sheet: Sheet, entry: Entry, value: np.ndarray, units: Units, u
 
 def _sds(sheet: Sheet, entry: Entry, units: Units, weighted: np.ndarray) -> np.ndarray:
     sd = np.full(len(sheet), np.nan)
-    roles = [entry.sd, *(["sd"] if entry.sd != "sd" and not entry.suffix else [])]
+    roles = [entry.sd, *(["sd"] if entry.sd != "sd" and (entry.kind.component >= 0 or not entry.suffix) else [])]
     if entry.kind.component >= 0:
         role = "c" + 2 * COMPONENTS[entry.kind.component][1]
         variance = sheet.lengths(role, units.length, entry.rows, power=2)
@@ -199,12 +203,12 @@ def _height_above(sheet: Sheet, role: str, entries: list[Entry], units: Units) -
 
 
 def _routes(sheet: Sheet, entries: list[Entry], units: Units) -> np.ndarray:
-    """The lengths of levelling runs, which matter only where the instrument model gives the sd."""
-    rows = np.any([entry.rows & entry.kind.levelled & ~sheet.filled(entry.sd) for entry in entries], axis=0)
+    """The lengths of levelling runs, of which those in a doubtful unit are read only where an sd depends on them."""
+    name = sheet.columns.get("length_km", "")
+    in_km = "km" in name.lower() or sheet.vocabulary.role_chosen_for(name) == "length_km"
+    rows = np.any([entry.rows & entry.kind.levelled & (in_km | ~sheet.filled(entry.sd)) for entry in entries], axis=0)
     if "length_km" not in sheet or not rows.any():
         return np.full(len(sheet), np.nan)
-    name = sheet.columns["length_km"]
-    in_km = "km" in name.lower() or sheet.vocabulary.role_chosen_for(name)
     routes = sheet.lengths("length_km", Unit.of("km") if in_km else units.length, rows)
     sheet.fault(routes <= 0, "length_km", "the length of a levelling run must be greater than 0.")
     if not (in_km or sheet.stated_unit("length_km", METRES)):

@@ -33,14 +33,17 @@ def open_sheet(
     vocabulary = vocabulary.following(hints)
     searching = replace(vocabulary, chosen={**hints, **vocabulary.chosen})
     table = read_text_table(source, searching, encoding or source.encoding, feedback)
-    return Sheet(_with_units_row(table), vocabulary, hints, faults, feedback)
+    return Sheet(_with_units_row(table, searching), vocabulary, hints, faults, feedback)
 
 
-def _with_units_row(table: FileTable) -> FileTable:
+def _with_units_row(table: FileTable, vocabulary: Vocabulary) -> FileTable:
     """A first row of nothing but units belongs to the headings."""
     first = {name: column[0].strip(" ()[]") for name, column in table.columns.items()} if len(table) else {}
     units = [word for word in first.values() if word not in ("", "-")]
-    if not units or not all(unit_named(part) for word in units for part in word.split("/")) or len(units) == len(first):
+    if not units or not all(unit_named(part) for word in units for part in word.split("/")):
+        return table
+    roles = (vocabulary.role_of(name) for name, word in first.items() if word in units)
+    if any(role.endswith("id") for role in roles):  # a point may well be called S or M
         return table
     columns = {
         name + f" ({first[name]})" * (first[name] in units): column[1:] for name, column in table.columns.items()
@@ -65,4 +68,4 @@ def _below_title(table: Table, vocabulary: Vocabulary, feedback: Feedback) -> Ta
     rows = top + 1 + np.flatnonzero((filled & (grid != grid[top]))[top + 1 :].any(axis=1))  # nor repeats of the header
     names = unique_names(grid[top].tolist())
     columns = {name: grid[rows, i] for i, name in enumerate(names) if filled[top:, i].any()}
-    return _with_units_row(FileTable(columns, rows + 1, name=table.name, crs=table.crs))
+    return _with_units_row(FileTable(columns, rows + 1, name=table.name, crs=table.crs), vocabulary)

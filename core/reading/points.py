@@ -84,9 +84,11 @@ def _axes(sheet: Sheet, role: str, given: np.ndarray) -> np.ndarray:
     present = set(words) - {""}
     boolean = any(present & yes and present <= yes | no for yes, no in (({"y", "yes"}, {"n", "no"}), ({"t"}, {"f"})))
     meanings = ["*" * (word in YES) if boolean else _letters(word) for word in words]
-    if words == ["n"] and len(sheet) > 1:
+    if "n" in present and not boolean and (present & YES or (words == ["n"] and len(sheet) > 1)):
         sheet.fault(
-            np.arange(1), role, "every row has N, which could mean 'no' or 'north'. Leave the cells empty for 'no'."
+            np.array([word == "n" for word in words], bool)[codes],
+            role,
+            "N could mean 'no' or 'north'. Leave the cells empty for 'no'.",
         )
     sheet.fault(
         np.array([meaning is None for meaning in meanings], bool)[codes],

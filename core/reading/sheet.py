@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from typing import Union
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from .headings import unit_named
 from .source import FileTable
 from .vocabulary import Vocabulary
 
-Complaint = Union[str, Callable[[int], str]]
 AngleReader = Callable[[str, str], float]
 
 YES = {"true", "1", "-1", "yes", "y", "t", "on", "x", "ja", "oui", "si", "wahr", "vrai"}
@@ -35,6 +33,9 @@ class Sheet:
         self.columns: dict[str, str] = {}  # the column's name, by role
         self._numbers: dict[str, cells.Numbers] = {}
         self.has_sexagesimal = False  # so that the report can write angles as the user does
+        self.excused = np.zeros(len(table), bool)  # rows that are switched off, whose faults do not stop the run
+        self.spoilt = np.zeros(len(table), bool)  # those of them that have one
+        self.hinted = dict(suggested)
         self._recognise(suggested)
 
     def __len__(self) -> int:
@@ -95,9 +96,11 @@ class Sheet:
         line = f" (line {self.table.lines[row]})" if isinstance(self.table, FileTable) else ""
         return f"row {row + 1}{line}"
 
-    def fault(self, rows: np.ndarray, role: str | None, complaint: Complaint) -> None:
+    def fault(self, rows: np.ndarray, role: str | None, complaint: str | Callable[[int], str]) -> None:
         """Complain of some rows, given by number or as a mask. Rows with the same complaint share a line."""
         rows = np.flatnonzero(rows) if rows.dtype == bool else np.unique(rows)
+        self.spoilt[rows[self.excused[rows]]] = True
+        rows = rows[~self.excused[rows]]
         column = f", column '{self.columns[role]}'" if role in self.columns else ""
         by_text: dict[str, list[int]] = {}
         for row in rows[:1000].tolist():
@@ -153,15 +156,17 @@ class Sheet:
     def _read(self, role: str) -> cells.Numbers:
         if role not in self._numbers:
             self._numbers[role] = cells.numbers(self.table[self.columns[role]])
-            if role == "value" and "unit" in self:
-                self._add_row_units(self._numbers[role])
         return self._numbers[role]
 
-    def _add_row_units(self, found: cells.Numbers) -> None:
+    def _row_units(self, role: str, rows: np.ndarray, known: Mapping[str, float]) -> dict[int, str]:
+        """From the column 'unit'. It must fit the row's 'value', and applies to its other readings where it fits."""
+        if "unit" not in self or not known or role.startswith("sd") or role == "length_km":
+            return {}
         words = self.text("unit")
-        rows = np.flatnonzero((words != "") & np.isfinite(found.values)).tolist()
-        units = {word: unit_named(word) or "unknown" for word in set(words[rows])}
-        found.units.update({row: units[words[row]] for row in rows if row not in found.units})
+        chosen = np.flatnonzero(rows & (words != "") & np.isfinite(self._read(role).values)).tolist()
+        units = {word: unit_named(word) or "unknown" for word in set(words[chosen])}
+        fitting = {*known, "unknown"}
+        return {row: units[words[row]] for row in chosen if role == "value" or units[words[row]] in fitting}
 
     def numbers(self, role: str) -> np.ndarray:
         return self._quantities(role, np.ones(len(self), bool), Unit("", 1.0), {}, None, 1)
@@ -188,7 +193,7 @@ class Sheet:
         found = self._read(role)
         unit = self._unit_of(role, unit, known)
         plain = np.where(rows, found.values, np.nan)
-        own = {row: name for row, name in found.units.items() if rows[row]}
+        own = {**self._row_units(role, rows, known), **{row: name for row, name in found.units.items() if rows[row]}}
         complaints = {row: _AMBIGUOUS for row in found.ambiguous if rows[row]}
         self.has_sexagesimal |= unit.name == "dms" or bool(reader and found.unread)
         if unit.name == "dms":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ..model.network import Network, Observations, Points
 from ..model.space import Space
 from ..options import Options
 from ..units import METRES, RADIANS, Unit, Units
-from . import vocabulary
+from . import cells, vocabulary
 from .correlations import read_correlations
 from .faults import Faults
 from .layout import Entry, find_entries
@@ -57,6 +58,7 @@ def read_survey(
 
     feedback.stage(0.02, "Reading the input")
     point_sheets, sheets = opened([points], vocabulary.POINTS), opened(observations, vocabulary.OBSERVATIONS)
+    _refuse_twins(sheets)
     correlation_sheets = opened([] if correlations is None else [correlations], vocabulary.CORRELATIONS)
     positions = None
     for sheet in point_sheets:
@@ -86,6 +88,17 @@ def read_survey(
     space = replace(space, geoid=geoid.heights(all_points.ids, all_points.given, crs)) if space.curved else space
     network = Network(all_points, rows, pairs, space)
     return Survey(network, units, geoid, point_sheets[0], sheets, next(iter(correlation_sheets), None))
+
+
+def _refuse_twins(sheets: list[Sheet]) -> None:
+    for one, other in combinations(sheets, 2):
+        first, second = one.table, other.table
+        if len(first) and len(first) == len(second) and list(first.columns) == list(second.columns):
+            same_cells = all((cells.texts(first[name]) == cells.texts(second[name])).all() for name in first.columns)
+            if same_cells and list(first.geometry or ()) == list(second.geometry or ()):
+                one.faults.add(
+                    f"{one.name} and {other.name} hold the same rows, which would count twice. Give them once."
+                )
 
 
 def _check_choice(sheets: list[Sheet], words: vocabulary.Vocabulary) -> None:

@@ -64,6 +64,11 @@ def read_text_table(source: TextFile, vocabulary: Vocabulary, encoding: str | No
         return _table(header, _grid(rows, numbers, len(header), name, delimiter), numbers, source)
     cells = _split_plainly(body, delimiter, len(header), feedback.tick)
     if cells is None:
+        grouped = delimiter == "," and re.search(r'"-?[1-9]\d{0,2},\d{3}"', "\n".join(body))
+        if grouped:
+            feedback.warn(
+                f"{name}: the comma in cells like {grouped[0]} is taken as a decimal mark, not for thousands."
+            )
         rows, numbers = _split_with_quotes(body, numbers, delimiter, name)
         cells = _grid(rows, numbers, len(header), name, delimiter)
     return _table(header, cells, numbers, source)

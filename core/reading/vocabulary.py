@@ -53,6 +53,9 @@ class Vocabulary:
     def knows(self, name: str) -> bool:
         return len(name) < 80 and (self.heading(name).key in self.meanings or self.role_chosen_for(name) is not None)
 
+    def role_of(self, name: str) -> str:
+        return self.role_chosen_for(name) or self.meanings.get(self.heading(name).key, ("", 0))[0]
+
     def role_chosen_for(self, name: str) -> str | None:
         names = (fold(name), self.heading(name).key)
         return next((role for role, choice in self.chosen.items() if choice and fold(choice) in names), None)

@@ -68,7 +68,7 @@ class Result:
         self.messages: list[Message] = feedback.messages
         self.verdict = verdict
         self.layers = Layers({**builders, "summary": self._summary_table, "messages": self._messages_table})
-        self._verb, self._survey, self._options, self._feedback = verb, survey, options, feedback
+        self._verb, self._survey, self._options, self._feedback = verb, survey, _repeatable(options, survey), feedback
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write all layers with their styles, the input and the options to a GeoPackage, or nothing at all.
@@ -109,3 +109,16 @@ class Result:
         ]
         chosen = {name: as_text(value) for name, value in self._options.items() if value is not None}
         return [*tables, Table({"key": list(chosen), "value": list(chosen.values())}, name="input_options")]
+
+
+def _repeatable(options: Mapping[str, Any], survey: Survey) -> dict[str, Any]:
+    """The options, with what came from the points layer itself and would be lost in a table of its columns."""
+    points, crs = survey.points, survey.network.space.crs
+    layer_crs = points.table.crs if points.table.geometry is None and crs and points.table.crs != crs.code else None
+    hints = [f"{role}={name}" for role, name in points.hinted.items()]
+    return {
+        **options,
+        "crs": crs.code if crs else None,
+        "points-crs": options["points-crs"] or layer_crs,
+        "point-columns": ",".join(filter(None, [*hints, options["point-columns"]])) or None,
+    }

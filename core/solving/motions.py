@@ -10,7 +10,7 @@ from ..model.network import EAST, HEIGHT, NORTH
 from .design import State
 from .parts import Parts
 
-CANDIDATES = 7  # three shifts, the rotation about the vertical, two tilts, scale
+# The candidates: three shifts, the rotation about the vertical, two tilts, scale.
 SHIFTS, ROTATION, TILTS, SCALE = slice(0, 3), slice(3, 4), slice(4, 6), slice(6, 7)
 
 

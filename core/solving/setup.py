@@ -39,6 +39,11 @@ def apply_datum(network: Network, datum: str, feedback: Feedback) -> Network:
     if network.control.any():
         control = named("point", points.ids[network.control.any(axis=1)])
         feedback.note(f"The datum '{datum}' is a free one: 'fix' and the control weights of {control} are ignored.")
+    if (network.observations.use & (network.observations.ends[:, 1] < 0)).any():
+        feedback.warn(
+            f"The observed coordinates still hold the network in place under the datum '{datum}'. "
+            "For a free network, set their 'use' to false."
+        )
     if datum == "partial" and not (points.datum_weight * network.needed).any():
         raise NetworkError(
             "The datum 'partial' needs datum points, and no observed point is one. "

@@ -178,3 +178,26 @@ def test_start_values_are_not_built_on_a_blunder_in_a_traverse(method, row, spoi
     result = net.run(outliers=method)
     assert named(result) == {str(row + 1)}
     assert net.worst_error(result) < 0.02
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_variance_components_do_not_swallow_blunders(method):
+    net = Net({"A": (0, 0, 0), "B": (900, 0, 1)}, 1).fix("A").observe("dh", *["AB"] * 100)
+    for row in net.rows[::10]:
+        row["value"] += 0.5
+    result = net.run(outliers=method, variance_components=True)
+    assert {str(number) for number in range(1, 100, 10)} <= named(result)
+    assert result.summary["sd_factor.dh"] == pytest.approx(1, abs=0.25)
+    assert net.run(variance_components=True).verdict.level != "good"
+
+
+def test_weighted_control_that_is_rejected_is_named():
+    net = Net({name: (0, 0, i) for i, name in enumerate("ABCD")}, roughness=0).observe(
+        "dh", "AB", "BC", "CD", "AC", "BD"
+    )
+    for point in net.points.values():
+        point["sd_height"] = 3
+    net.points["C"]["height"] += 0.5
+    result = net.run(outliers="snoop")
+    assert result.summary["control_test"] == "failed"
+    assert "The control point C does not fit" in result.verdict.findings[0]

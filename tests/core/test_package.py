@@ -126,3 +126,12 @@ def test_reports_of_networks_that_lack_something(case, tmp_path):
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert result.verdict.headline in page
     assert not re.search(r"\bnan\b|None", re.sub(r"base64,[^\"]+", "", page))
+
+
+def test_a_result_layer_that_was_renamed_is_kept(tmp_path):
+    path, net = tmp_path / "r.gpkg", braced_square().fix("A", "B")
+    net.run().write(path)
+    query(path, "ALTER TABLE summary RENAME TO first_summary")
+    query(path, "UPDATE gpkg_contents SET table_name = 'first_summary' WHERE table_name = 'summary'")
+    net.run(datum="inner").write(path)
+    assert query(path, "SELECT value FROM first_summary WHERE key = 'datum'") == [("fixed",)]

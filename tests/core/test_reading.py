@@ -195,7 +195,7 @@ def test_what_is_ambiguous_or_impossible_is_refused(observations, said):
 )
 def test_bad_correlations(pairs, said):
     with pytest.raises(InputError, match=said):
-        adjust(CONTROL, [POLAR, POLAR], dict(zip(("obs_a", "obs_b", "rho"), zip(*pairs))))
+        adjust(CONTROL, [POLAR, {**POLAR, "sd": [4, 4]}], dict(zip(("obs_a", "obs_b", "rho"), zip(*pairs))))
 
 
 @pytest.mark.parametrize(
@@ -240,3 +240,32 @@ def test_numbers_that_are_not_used_are_pointed_out():
     assert "the numbers in column 'Winkel' are not used" in log(
         adjust(CONTROL, {"from": ["A"], "to": ["P"], "az": [9], "hd": [5], "Winkel": [1.5]})
     )
+
+
+def test_a_column_of_units_in_a_wide_row():
+    wide = {"from": ["A"], "to": ["P"], "azimuth": [90], "distance": [100], "unit": ["ft"]}
+    assert place(adjust(CONTROL, wide)) == pytest.approx([30.48, 0], abs=1e-9)
+
+
+def test_a_faulty_row_can_be_switched_off():
+    broken = {
+        "type": ["distnace", "distance", "distance"],
+        "from": ["A"] * 3,
+        "to": ["B", "", "B"],
+        "value": [1, 1, "?"],
+    }
+    result = adjust(CONTROL, [POLAR, {**broken, "use": [0, 0, 0]}])
+    assert len(result.layers["observations"]) == 2
+    assert "left out of the result too: rows 1, 2 and 3" in log(result)
+
+
+def test_the_same_table_twice_and_a_lone_n_are_refused():
+    with pytest.raises(InputError, match="count twice"):
+        adjust(CONTROL, [POLAR, POLAR])
+    with pytest.raises(InputError, match="'no' or 'north'"):
+        adjust({**CONTROL, "fix": ["true", "n"]}, POLAR)
+
+
+def test_a_point_called_s_is_no_row_of_units(tmp_path):
+    (tmp_path / "points.csv").write_text("id,east,north,fix\nS,,,\nA,0,0,EN\n")
+    assert list(by_id(adjust(tmp_path / "points.csv", POLAR))) == ["S", "A", "P"]

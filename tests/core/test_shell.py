@@ -41,10 +41,14 @@ def test_acceptance_cases(folder, acceptance):
 
 def test_the_verdict_is_printed_and_the_run_can_be_repeated_from_its_package(dam, tmp_path, capsys):
     first, second = tmp_path / "first.gpkg", tmp_path / "second.gpkg"
-    assert run(*dam, "--output", first, "--report", tmp_path / "r.html", "--variance-components")[0] == 0
+    assert (
+        run(*dam, "--output", first, "--report", tmp_path / "r.html", "--variance-components", "--datum", "inner")[0]
+        == 0
+    )
     assert "The network fits." in capsys.readouterr().out
     stored = ["--points", f"{first}|layername=input_points", "--observations", f"{first}|layername=input_observations"]
-    assert run("adjust", *stored, "--output", second, "--variance-components", "true")[0] == 0
+    assert "would be replaced" in run("adjust", *stored, "--output", first)[1]
+    assert run("adjust", "--points", first, "--observations", first, "--output", second)[0] == 0
     assert list(read_table(first, "points").rows()) == list(read_table(second, "points").rows())
 
 

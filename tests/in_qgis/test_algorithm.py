@@ -187,6 +187,7 @@ def test_a_projected_raster_as_the_geoid(processing, square, tmp_path):
         ({"ALPHA": "often"}, "'alpha' is 'often'"),
         ({"CRS": "EPSG:99999"}, "no CRS that PROJ knows"),
         ({"OBSERVATIONS": []}, "Choose a layer"),
+        ({"OUTPUT_PACKAGE": "same.gpkg", "OUTPUT_JOINS": "same.gpkg"}, "one would replace the other"),
     ],
 )
 def test_refusals_reach_the_caller(processing, square, change, said):
