@@ -66,5 +66,6 @@ def wrap(angle: np.ndarray) -> np.ndarray:
 
 def positive(angle: np.ndarray, period: float = math.tau) -> np.ndarray:
     """The same angles from zero up to, but not at, the period."""
-    turned = np.mod(angle, period)
+    with np.errstate(invalid="ignore"):  # numpy 1.20 warns of NaN here
+        turned = np.mod(angle, period)
     return np.where(turned > period - 1e-13, 0.0, turned)

@@ -137,7 +137,7 @@ def _turn_second_face(sheet: Sheet, entries: list[Entry], values: list[np.ndarra
 
 def _check_limits(sheet: Sheet, entry: Entry, value: np.ndarray, units: Units, use: np.ndarray) -> None:
     kind, (low, high) = entry.kind, entry.kind.limits
-    maybe_gon = kind.angular and units.angle_in.name != "gon" and np.nanmax(np.abs(value), initial=0) < high / 0.9
+    maybe_gon = kind.angular and units.angle_in.name != "gon" and not (np.abs(value) >= high / 0.9).any()
     hint = f" The angles are read as {units.angle_in.name}; if they are gon, set 'angle-unit'." if maybe_gon else ""
     sheet.fault(
         use & ((value < low) | (value > high)),
