@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError
 from ..core.feedback import listed
+from ..core.results.schema import STORED
 
 if TYPE_CHECKING:
     from ..core.reading.opening import Source
     from ..core.table import Table
-
-STORED = "input_"  # what the layers begin with in which a result GeoPackage keeps its input
 
 
 def open_source(text: str, role: str) -> Source:

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import InputError, NetadjustError
+from ..core.errors import OUT_OF_MEMORY, InputError, NetadjustError
 from ..core.options import Option, settle
+from ..core.results.schema import STORED
 from ..core.verbs.catalogue import VERBS, Verb
 from ..core.version import version
-from .files import STORED, open_source, stored_options
+from .files import open_source, stored_options
 from .terminal import Terminal, fail
 
 _METAVARS = {"number": "X", "count": "N", "text": "TEXT", "crs": "CRS", "file": "FILE", "flag": "true|false"}
@@ -25,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         fail(str(error))
         return 2
     except MemoryError:
-        fail("There is not enough memory for this network. Close other programs, or adjust it in parts.")
+        fail(OUT_OF_MEMORY)
         return 2
     except KeyboardInterrupt:
         fail("Cancelled.")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+OUT_OF_MEMORY = "There is not enough memory for this network. Close other programs, or adjust it in parts."
+
 
 class NetadjustError(Exception):
     """The run cannot go on. The message names the place and the cure."""

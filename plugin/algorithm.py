@@ -15,7 +15,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..core.errors import Cancelled, InputError, NetadjustError
+from ..core.errors import OUT_OF_MEMORY, Cancelled, InputError, NetadjustError
 from ..core.feedback import Feedback, Message
 from ..core.options import settle
 from ..core.verbs.catalogue import Verb
@@ -118,7 +118,7 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
         except NetadjustError as error:
             message = str(error)
         except MemoryError:
-            message = "There is not enough memory for this network. Close other programs, or adjust it in parts."
+            message = OUT_OF_MEMORY
         finally:
             self._readers = {}
         raise QgsProcessingException(message)

@@ -22,7 +22,6 @@ class Estimate:
     solution: Solution
     sd: np.ndarray  # after variance components, and before any reweighting
     weight: np.ndarray | None = None  # of robust estimation
-    lost: np.ndarray | None = None
     twins: dict[int, list[int]] = field(default_factory=dict)
     components: Components | None = None
 
@@ -30,6 +29,11 @@ class Estimate:
     def is_hopeless(self) -> bool:
         solution = self.solution
         return solution.vtpv > HOPELESS_ABOVE * max(solution.dof, 1) or not solution.outcome.converged
+
+    @property
+    def lost(self) -> np.ndarray | None:
+        """The rows that robust estimation took more than half the weight from."""
+        return None if self.weight is None else self.weight < 0.5
 
     @property
     def set_aside(self) -> np.ndarray:
@@ -52,18 +56,15 @@ def estimate(solver: Solver, outliers: str, with_components: bool, test: Outlier
     # Blunders inflate the components, and wrong components make blunders of good rows: so start from a scale that
     # blunders cannot sway, and take turns.
     factor = median_factors(first)
-    result: Estimate | None = None
+    before = None
     for _ in range(_ALTERNATIONS):
         treated = _treat_outliers(solver, observations.sd * factor[member], gross, outliers, test)
-        is_settled = result is not None and (treated.set_aside == result.set_aside).all()
         components = estimate_components(treated.solution, factor)
         factor = components.factor
-        result = replace(
-            treated, solution=components.solution, sd=observations.sd * factor[member], components=components
-        )
-        if is_settled:
+        if before is not None and (treated.set_aside == before).all():
             break
-    return result or Estimate(first, observations.sd)
+        before = treated.set_aside
+    return replace(treated, solution=components.solution, sd=observations.sd * factor[member], components=components)
 
 
 def _treat_outliers(solver: Solver, sd: np.ndarray, gross: np.ndarray, outliers: str, test: OutlierTest) -> Estimate:
@@ -72,5 +73,5 @@ def _treat_outliers(solver: Solver, sd: np.ndarray, gross: np.ndarray, outliers:
         return Estimate(snooped.solution, sd, twins=snooped.twins)
     if outliers == "robust":
         reweighted = reweight(solver, sd, gross, test)
-        return Estimate(reweighted.solution, sd, reweighted.weight, reweighted.lost, reweighted.twins)
+        return Estimate(reweighted.solution, sd, reweighted.weight, reweighted.twins)
     return Estimate(solver.solve(sd), sd)

@@ -26,10 +26,6 @@ class Reweighted:
     weight: np.ndarray  # from 0 to 1
     twins: dict[int, list[int]]
 
-    @property
-    def lost(self) -> np.ndarray:
-        return self.weight < 0.5
-
 
 def reweight(solver: Solver, sd: np.ndarray, gross: np.ndarray, test: OutlierTest) -> Reweighted:
     observations = solver.network.observations

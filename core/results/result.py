@@ -103,12 +103,14 @@ class Result:
             {"observations" + f"_{number}" * (number > 1): s for number, s in enumerate(survey.observations, 1)}
         )
         tables = [
-            Table(sheet.table.columns, name=f"input_{name}", geometry=sheet.table.geometry, crs=sheet.table.crs)
+            Table(
+                sheet.table.columns, name=f"{schema.STORED}{name}", geometry=sheet.table.geometry, crs=sheet.table.crs
+            )
             for name, sheet in sheets.items()
             if sheet is not None
         ]
         chosen = {name: as_text(value) for name, value in self._options.items() if value is not None}
-        return [*tables, Table({"key": list(chosen), "value": list(chosen.values())}, name="input_options")]
+        return [*tables, Table({"key": list(chosen), "value": list(chosen.values())}, name=f"{schema.STORED}options")]
 
 
 def _repeatable(options: Mapping[str, Any], survey: Survey) -> dict[str, Any]:

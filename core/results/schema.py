@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 FORMAT_VERSION = 1
+STORED = "input_"  # what the layers begin with in which a result GeoPackage keeps its input
 
 
 @dataclass(frozen=True)

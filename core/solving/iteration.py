@@ -148,9 +148,8 @@ class Iteration:
     def _too_weak(self, state: State, breakdown: BreakdownError) -> NetworkError:
         point = state.equations.network.points.ids[self._unknowns.point[breakdown.unknown]]
         return _TooWeakError(
-            f"Around point {point} the network is too weak for the arithmetic: standard deviations there "
-            "differ by more "
-            "than ten million times (use 'hold' for an exact observation), a very long chain hangs free (give it "
+            f"Around point {point} the network is too weak for the arithmetic: standard deviations there differ by "
+            "more than ten million times (use 'hold' for an exact observation), a very long chain hangs free (give it "
             "control on its way), or a gross error has driven points onto each other (check the observations there)."
         )
 
