@@ -16,7 +16,7 @@ from checkout import start_qgis
 
 
 def main(folder: Path, outputs: str, cancel_after: float) -> dict[str, float]:
-    from netadjust.core.verbs.catalogue import ADJUST
+    from netadjust.core.catalogue.adjust import ADJUST
     from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext, QgsProcessingFeedback
     from qgis.PyQt.QtCore import QEventLoop, QTimer
 

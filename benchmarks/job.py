@@ -63,12 +63,12 @@ def core(network: Builder, options: dict[str, str]) -> dict:
 
 def superlu(network: Builder, _: dict[str, str]) -> dict:
     """One factorisation of the same normal equations, with the unknowns in the order of the points."""
+    from netadjust.core.catalogue.adjust import ADJUST
     from netadjust.core.feedback import Feedback
     from netadjust.core.options import settle
     from netadjust.core.solving.normals import Normals
     from netadjust.core.solving.weights import weight_matrix
     from netadjust.core.table import Table
-    from netadjust.core.verbs.catalogue import ADJUST
     from netadjust.core.verbs.network import read_and_prepare
     from scipy.sparse.linalg import splu
 

@@ -7,15 +7,24 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ..core.catalogue import VERBS
+from ..core.catalogue.verb import Input, Verb
 from ..core.errors import OUT_OF_MEMORY, InputError, NetadjustError
 from ..core.options import Option, settle
 from ..core.results.schema import STORED
-from ..core.verbs.catalogue import VERBS, Verb
 from ..core.version import version
 from .files import open_source, stored_options
 from .terminal import Terminal, fail
 
-_METAVARS = {"number": "X", "count": "N", "text": "TEXT", "crs": "CRS", "file": "FILE", "flag": "true|false"}
+_METAVARS = {
+    "number": "X",
+    "count": "N",
+    "text": "TEXT",
+    "ids": "A,B,C",
+    "crs": "CRS",
+    "file": "FILE",
+    "flag": "true|false",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -74,10 +83,14 @@ def _run(verb: Verb, given: argparse.Namespace, terminal: Terminal) -> None:
         names, opened = getattr(given, entry.name), []
         for name in names if entry.several else [names] * bool(names):
             with faults.collected():
-                opened.append(_open_apart_from(given.output, name, entry.name))
+                opened.append(_open_apart_from(given.output, name, entry))
         sources[entry.name] = opened if entry.several else next(iter(opened), None)
     with faults.collected():
-        stored = stored_options(given.points, sources["points"]) if sources["points"] is not None else {}
+        stored = (
+            stored_options(given.points, sources["points"])
+            if "observations" in sources and sources["points"] is not None
+            else {}
+        )
         options = settle(verb.options, {o.name: getattr(given, o.keyword) or stored.get(o.name) for o in verb.options})
     faults.raise_any()
     if stored:
@@ -87,8 +100,12 @@ def _run(verb: Verb, given: argparse.Namespace, terminal: Terminal) -> None:
     terminal.show(result)
 
 
-def _open_apart_from(output: Path | None, name: str, role: str) -> Any:
-    source = open_source(name, role)
+def _open_apart_from(output: Path | None, name: str, entry: Input) -> Any:
+    if entry.is_path:
+        if output and Path(name).resolve() == output.resolve():
+            raise InputError(f"{name} would be replaced by this run's own output. Choose another output.")
+        return Path(name)
+    source = open_source(name, entry.name)
     if output and f"(layer {STORED}" in source.name and Path(name.partition("|")[0]).resolve() == output.resolve():
         raise InputError(f"{source.name} would be replaced by this run's own output. Choose another output.")
     return source

@@ -30,10 +30,10 @@ class Terminal:
             print(f"{message.level.capitalize()}: {_printable(message.text)}", file=sys.stderr, flush=True)
 
     def show(self, result: Result) -> None:
-        from ..core.report.tables import plain_table, worst_rows
+        from ..core.report.tables import plain_table
 
         if not self._quiet:
-            worst = worst_rows(result.layers, _WORST_ROWS)
+            worst = result._excerpt(result, _WORST_ROWS)
             print(_printable(f"\n{result.verdict}\n" + (f"\n{plain_table(worst)}\n" if worst and worst.rows else "")))
 
 

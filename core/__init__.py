@@ -11,13 +11,23 @@ from typing import TYPE_CHECKING, Any
 from .errors import Cancelled, InputError, NetadjustError, NetworkError
 
 if TYPE_CHECKING:
-    from .api import adjust, loops
+    from .api.networks import adjust, loops
     from .results.result import Result
     from .table import Table
 
 __all__ = ["Cancelled", "InputError", "NetadjustError", "NetworkError", "Result", "Table", "adjust", "loops"]
 
-_HOMES = {"adjust": ".api", "loops": ".api", "Result": ".results.result", "Table": ".table"}
+_HOMES = {
+    **dict.fromkeys(("adjust", "loops", "design"), ".api.networks"),
+    **dict.fromkeys(("transform", "s_transform"), ".api.datum"),
+    "compare": ".api.compare",
+    "fit": ".api.fit",
+    **dict.fromkeys(("parcels", "apply"), ".api.cadastre"),
+    "import_file": ".api.importing",
+    "export": ".api.exporting",
+    "Result": ".results.result",
+    "Table": ".table",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import csv
 import difflib
+import io
 import math
 import os
 from collections.abc import Iterable, Mapping
@@ -19,7 +21,7 @@ _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no"
 
 @dataclass(frozen=True)
 class Option:
-    """``sort`` is one of choice, number, count, flag, text, crs and file."""
+    """``sort`` is one of choice, number, count, flag, text, ids (of points, with commas between), crs and file."""
 
     name: str
     label: str
@@ -43,6 +45,8 @@ class Option:
             return self._one_of(_TRUTH, value)
         if self.sort in ("number", "count"):
             return self._number(value)
+        if self.sort == "ids" and isinstance(value, (list, tuple, set)):
+            return written_ids(value)
         return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
 
     def _one_of(self, meanings: Mapping[str, Any], value: Any) -> Any:
@@ -63,6 +67,22 @@ class Option:
             wanted = f"a {'whole ' * whole}number {limits}".strip()
             raise InputError(f"The option '{self.name}' is {value!r}; it must be {wanted}.")
         return int(number) if whole else number
+
+
+def written_ids(ids: Iterable[Any]) -> str:
+    """As a line of CSV, so that a name may hold a comma."""
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(ids)
+    return line.getvalue()
+
+
+def read_ids(text: str | None) -> list[str]:
+    return [
+        name.strip()
+        for row in csv.reader((text or "").splitlines(), skipinitialspace=True)
+        for name in row
+        if name.strip()
+    ]
 
 
 def choice(name: str, label: str, choices: str, help: str, common: bool = False) -> Option:

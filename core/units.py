@@ -59,6 +59,9 @@ class Units:
         return np.where(angular, self.angle_sd.factor, self.length_sd.factor)
 
 
+METRIC = Units(*map(Unit.of, ("m", "m", "m", "mm", "deg", "arcsec")))
+
+
 def wrap(angle: np.ndarray) -> np.ndarray:
     """The same angles between minus and plus half a circle."""
     return angle - math.tau * np.rint(angle / math.tau)

@@ -15,10 +15,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
+from ..core.catalogue.verb import Verb
 from ..core.errors import OUT_OF_MEMORY, Cancelled, InputError, NetadjustError
 from ..core.feedback import Feedback, Message
 from ..core.options import settle
-from ..core.verbs.catalogue import Verb
 from . import ROOT
 from .loading import Arrival
 from .packages import require_packages
@@ -95,7 +95,7 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
             selected_only = self.parameterAsBoolean(parameters, SELECTED_ONLY, context)
             self._readers = {
                 entry.name: [
-                    take_hold(one, context, selected_only and entry.several)
+                    take_hold(one, entry, context, selected_only and entry.several)
                     for one in _values(parameters, key_of(entry))
                 ]
                 for entry in self._verb.inputs
@@ -174,7 +174,7 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
     def _write_layers(
         self, result: Result, parameters: Parameters, context: QgsProcessingContext, relay: Feedback
     ) -> Parameters:
-        from ..core.results.styles import style_of
+        from ..core.styles.look import style_of
         from .sinks import write_sink
 
         outputs, arrival = {}, Arrival(self._verb)

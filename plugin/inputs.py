@@ -24,23 +24,25 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
+from ..core.catalogue.verb import Input
 from ..core.errors import InputError
-from ..core.reading.opening import Source
 from ..core.reading.source import TextFile, is_text_file
 from ..core.table import Table
 from .parameters import crs_definition
 
-Reader = Callable[[Callable[[], None]], Source]
+Reader = Callable[[Callable[[], None]], Any]
 _PLAIN = {str, int, float, bool, type(None)}
 
 
-def take_hold(value: Any, context: QgsProcessingContext, selected_only: bool) -> Reader:
+def take_hold(value: Any, entry: Input, context: QgsProcessingContext, selected_only: bool) -> Reader:
     """``value`` is one layer of a parameter, in any of the forms that Processing allows."""
     definition = value if isinstance(value, QgsProcessingFeatureSourceDefinition) else None
     if definition:
         value = definition.source
     if isinstance(value, QgsProperty):
         value = value.value(context.expressionContext())[0]
+    if entry.is_path:
+        return lambda _: Path(value)
     layer = (
         value
         if isinstance(value, QgsVectorLayer)

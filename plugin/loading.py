@@ -12,8 +12,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
+from ..core.catalogue.verb import Verb
 from ..core.results.schema import Layer
-from ..core.verbs.catalogue import Verb
 
 _RANK = "netadjust/rank"
 _waiting: list[Placer] = []  # QGIS keeps no Python reference to a post-processor

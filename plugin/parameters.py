@@ -27,9 +27,9 @@ from qgis.core import (
     QgsProperty,
 )
 
+from ..core.catalogue.verb import Input, Verb
 from ..core.options import Option
 from ..core.results.schema import Layer
-from ..core.verbs.catalogue import Input, Verb
 
 SELECTED_ONLY, OUTPUT_PACKAGE, OUTPUT_REPORT = "SELECTED_ONLY", "OUTPUT_PACKAGE", "OUTPUT_REPORT"
 _TYPES = QgsProcessing.SourceType
@@ -43,7 +43,12 @@ def key_of(declared: Input | Option | Layer) -> str:
 
 def definitions(verb: Verb) -> Iterator[QgsProcessingParameterDefinition]:
     for entry in verb.inputs:
-        if entry.several:
+        if entry.is_path:
+            file = QgsProcessingParameterFile(
+                key_of(entry), entry.label, optional=entry.optional, fileFilter=entry.formats
+            )
+            yield _explained(file, entry.help)
+        elif entry.several:
             yield _explained(
                 QgsProcessingParameterMultipleLayers(key_of(entry), entry.label, _TYPES.TypeVector), entry.help
             )
@@ -95,6 +100,7 @@ def _parameter(option: Option) -> QgsProcessingParameterDefinition:
         "crs": QgsProcessingParameterCrs,
         "file": QgsProcessingParameterFile,
         "text": QgsProcessingParameterString,
+        "ids": QgsProcessingParameterString,
     }
     return others[option.sort](key, label, optional=True)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from ..core.verbs.catalogue import VERBS
+from ..core.catalogue import VERBS
 from .algorithm import VerbAlgorithm, icon_path
 
 

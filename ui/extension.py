@@ -9,8 +9,10 @@ from qgis.core import Qgis, QgsApplication
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QMenu
 
+from ..core.catalogue import VERBS
+from ..core.catalogue.adjust import ADJUST
+from ..core.catalogue.verb import Verb
 from ..core.errors import NetadjustError
-from ..core.verbs.catalogue import ADJUST, VERBS, Verb
 from ..plugin.algorithm import icon_path
 from ..plugin.packages import require_packages
 from ..plugin.provider import Provider

@@ -2,24 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import special
 
 from ..adjustment import Adjustment
 from ..feedback import counted, listed
+from ..results.verdict import Verdict
 from .problems import Problem
-
-
-@dataclass(frozen=True)
-class Verdict:
-    level: str  # good, check or bad
-    headline: str
-    findings: tuple[str, ...]
-
-    def __str__(self) -> str:
-        return "\n".join([self.headline, *(f"- {finding}" for finding in self.findings)])
 
 
 def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.ndarray, mistakes: list[str]) -> Verdict:

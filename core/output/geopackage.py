@@ -18,7 +18,8 @@ from ..earth import proj
 from ..errors import InputError
 from ..feedback import named
 from ..results.layer import ResultTable, free_name
-from ..results.styles import style_of
+from ..results.schema import SIGNATURE
+from ..styles.look import style_of
 from ..table import Table
 from . import bulk, metadata
 from .columns import typed
@@ -80,14 +81,9 @@ def _write(path: Path, tables: Sequence[Table], verb: str, tick: Callable[[], No
         database.execute("COMMIT")
 
 
-def _signature(verb: str, name: str) -> str:
-    """With the name in it, so that a layer which the user has renamed is the user's."""
-    return f"Written by netadjust {verb} as {name}"
-
-
 def _own_tables(database: sqlite3.Connection, verb: str) -> list[str]:
     contents = database.execute("SELECT table_name, description FROM gpkg_contents").fetchall()
-    return [name for name, description in contents if description == _signature(verb, name)]
+    return [name for name, description in contents if description == SIGNATURE.format(verb=verb, name=name)]
 
 
 def _write_table(database: sqlite3.Connection, table: Table, verb: str, tick: Callable[[], None]) -> None:
@@ -117,7 +113,9 @@ def _write_table(database: sqlite3.Connection, table: Table, verb: str, tick: Ca
         bulk.insert(database, f"{name} ({', '.join(targets)})", values)
 
     bounds = shapes.bounds if shapes is not None else None
-    metadata.register_layer(database, table.name, _signature(verb, table.name), geometry_type, srs, bounds)
+    metadata.register_layer(
+        database, table.name, SIGNATURE.format(verb=verb, name=table.name), geometry_type, srs, bounds
+    )
     if bounds is not None:
         add_spatial_index(database, table.name, bounds)
     if isinstance(table, ResultTable):

@@ -10,8 +10,8 @@ from .files import check_writable, replacing
 from .geopackage import check_geopackage
 
 if TYPE_CHECKING:
+    from ..catalogue.verb import Verb
     from ..results.result import Result
-    from ..verbs.catalogue import Verb
 
 
 def check_targets(verb: Verb, package: Path | None, report: Path | None) -> None:

@@ -10,7 +10,8 @@ import numpy as np
 
 from ..results.layer import ResultTable
 from ..results.shapes import round_down
-from ..results.styles import BLUE, GREY, INK, PINK, RED, ROLES, STATUSES, shades
+from ..styles.look import BLUE, GREY, INK, PINK, RED
+from ..styles.network import ROLES, STATUSES, shades
 from ..units import Units
 
 WIDTH = 720

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from ..model.kinds import KINDS
 from ..results.formats import sexagesimal
 from ..results.layer import ResultTable
+from ..results.schema import Field
 from ..units import METRES, RADIANS
 
 _ANGULAR_TYPES = {kind.name for kind in KINDS if kind.angular}
@@ -46,7 +47,7 @@ _SHORT_LABELS = {
     "tolerance": "Tolerance",
     "reduction": "Reduction",
 }
-_ALARMS = {"outlier", "rejected", "undetermined", "fail", "exceeded"}
+_ALARMS = {"outlier", "rejected", "undetermined", "fail", "exceeded", "moved", "doubtful", "invalid"}
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def text_table(table: ResultTable, names: Sequence[str], rows: np.ndarray, in_se
         else:
             by_row = [units[-1] if is_angle else units[0] for is_angle in angular or [False] * len(rows)]
         written = in_sexagesimal and name != "ell_az"
-        cells = [_cell(value, name, fields[name].unit, unit, written) for value, unit in zip(table[name][rows], by_row)]
+        cells = [_cell(value, fields[name], unit, written) for value, unit in zip(table[name][rows], by_row)]
         if any(cells):
             columns[name] = cells
     cells_by_row = [list(row) for row in zip(*columns.values())]
@@ -84,7 +85,8 @@ def text_table(table: ResultTable, names: Sequence[str], rows: np.ndarray, in_se
     )
 
 
-def _cell(value: object, name: str, quantity: str, unit: str, in_sexagesimal: bool) -> str:
+def _cell(value: object, field: Field, unit: str, in_sexagesimal: bool) -> str:
+    name, quantity = field.name, field.unit
     if value is None or isinstance(value, str):
         return value or ""
     number = float(value)  # type: ignore[arg-type]
@@ -92,7 +94,9 @@ def _cell(value: object, name: str, quantity: str, unit: str, in_sexagesimal: bo
         return ""
     if unit == "deg" and in_sexagesimal:
         return sexagesimal(number)
-    if name == "ell_az":
+    if field.decimals is not None:
+        decimals = field.decimals
+    elif name == "ell_az":
         decimals = 0
     elif unit in RADIANS:
         decimals = {"deg": 6, "gon": 5, "cc": 1}.get(unit, 2)
@@ -108,18 +112,7 @@ def largest_first(sizes: np.ndarray, limit: int) -> np.ndarray:
     return np.argsort(-np.nan_to_num(np.abs(sizes), nan=-1), kind="stable")[:limit]
 
 
-def loop_excess(loops: ResultTable) -> np.ndarray:
-    return np.abs(loops["misclosure"]) / np.maximum(loops["tolerance"], 1e-6)
-
-
-def worst_rows(layers: Mapping[str, ResultTable], limit: int) -> TextTable:
-    """The observations, or the loops, with the largest test values."""
-    if "loops" in layers:
-        table = layers["loops"]
-        sizes, names = loop_excess(table), "kind points misclosure tolerance unit status"
-    else:
-        table = layers["observations"]
-        sizes, names = table["w"], "obs_id type back_id from_id to_id residual w redundancy status error cause"
+def worst_rows(table: ResultTable, names: str, sizes: np.ndarray, limit: int) -> TextTable:
     rows = largest_first(sizes, limit)
     return text_table(table, names.split(), rows[np.isfinite(sizes[rows])])
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..reading.sheet import Sheet
+from ..styles.qml import Look
 from ..table import Table
 from ..units import Units
 from .schema import Field, Layer
@@ -28,11 +29,12 @@ class ResultTable(Table):
         vertices: np.ndarray | None = None,
         angular: np.ndarray | None = None,
         carried: Mapping[str, np.ndarray] | None = None,
+        look: Callable[[ResultTable], Look] | None = None,
     ) -> None:
         columns = {field.name: _in_units(field, values[field.name], units, angular) for field in layer.fields}
         for name, column in (carried or {}).items():
             columns[free_name(name, columns)] = column
-        self.layer = layer
+        self.layer, self.look = layer, look
         self.shapes = (
             None if vertices is None or not layer.geometry else Shapes(layer.geometry, _on_map(vertices, units))
         )

@@ -12,6 +12,7 @@ from ..errors import NetworkError
 from ..model.network import AXIS_NAMES
 from ..model.space import View
 from ..quality.precision import Covariances
+from ..styles.network import LOOKS
 from ..units import positive
 from . import schema
 from .layer import ResultTable, carried_columns
@@ -22,7 +23,7 @@ _ELLIPSE_SHARE = 0.2  # of a typical line, which all but the largest tenth of th
 
 def result_table(adjustment: Adjustment, layer: schema.Layer, values: dict[str, Any], **others: Any) -> ResultTable:
     crs = adjustment.network.space.crs
-    return ResultTable(layer, values, adjustment.units, crs.code if crs else None, **others)
+    return ResultTable(layer, values, adjustment.units, crs.code if crs else None, look=LOOKS.get(layer.name), **others)
 
 
 def drawn_places(adjustment: Adjustment) -> np.ndarray:

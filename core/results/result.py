@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..feedback import Feedback, Message
+from ..feedback import Message
 from ..output.files import replacing
 from ..output.geopackage import write_geopackage
-from ..reading.survey import Survey
-from ..table import Table
+from ..report.page import render
+from ..report.tables import TextTable
+from ..units import METRIC
 from . import schema
 from .layer import ResultTable
-from .summary import as_text
-
-if TYPE_CHECKING:
-    from ..diagnosis.verdict import Verdict
+from .run import Run
+from .summary import as_text, with_versions
+from .verdict import Verdict
 
 
 class Layers(Mapping):
@@ -40,7 +40,7 @@ class Layers(Mapping):
 
 
 class Result:
-    """The outcome of a run.
+    """The outcome of a run. Only the verbs make one.
 
     Attributes
     ----------
@@ -56,71 +56,40 @@ class Result:
 
     def __init__(
         self,
-        verb: str,
-        survey: Survey,
-        options: Mapping[str, Any],
+        run: Run,
         builders: Mapping[str, Callable[[], ResultTable]],
         figures: Mapping[str, Any],
         verdict: Verdict,
-        feedback: Feedback,
+        sections: Callable[[Result], Iterable[str]] = lambda _: (),
+        excerpt: Callable[[Result, int], TextTable | None] = lambda *_: None,
     ) -> None:
-        self.summary: dict[str, Any] = {**figures, "verdict": verdict.level}
-        self.messages: list[Message] = feedback.messages
+        """``sections`` gives the verb's own part of the report, and ``excerpt`` a few rows for the terminal."""
+        self.summary: dict[str, Any] = {**with_versions(figures, run.options), "verdict": verdict.level}
+        self.messages: list[Message] = run.feedback.messages
         self.verdict = verdict
         self.layers = Layers({**builders, "summary": self._summary_table, "messages": self._messages_table})
-        self._verb, self._survey, self._options, self._feedback = verb, survey, _repeatable(options, survey), feedback
+        self._run, self._sections, self._excerpt = run, sections, excerpt
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write all layers with their styles, the input and the options to a GeoPackage, or nothing at all.
 
         Other layers of an existing GeoPackage are kept; those of an earlier run are replaced.
         """
-        self._feedback.stage(0.85, "Writing the GeoPackage")
-        tables = [*self.layers.values(), *self._input_tables()]
-        write_geopackage(Path(path), tables, self._verb, self._feedback.tick)
+        run = self._run
+        run.feedback.stage(0.85, "Writing the GeoPackage")
+        write_geopackage(Path(path), [*self.layers.values(), *run.stored_tables()], run.verb.name, run.feedback.tick)
 
     def write_report(self, path: str | os.PathLike[str]) -> None:
         """Write the report, one self-contained HTML file."""
-        from ..report.page import render
-
-        page = render(self, self._verb, self._survey, self._options)
+        page = render(self, self._run, self._sections(self))
         with replacing(Path(path)) as scratch:
             scratch.write_text(page, encoding="utf-8")
 
     def _summary_table(self) -> ResultTable:
         values = {"key": list(self.summary), "value": list(map(as_text, self.summary.values()))}
-        return ResultTable(schema.SUMMARY, values, self._survey.units)
+        return ResultTable(schema.SUMMARY, values, METRIC)
 
     def _messages_table(self) -> ResultTable:
         said = [Message("verdict", text) for text in (self.verdict.headline, *self.verdict.findings)] + self.messages
         values = {"level": [message.level for message in said], "text": [message.text for message in said]}
-        return ResultTable(schema.MESSAGES, values, self._survey.units)
-
-    def _input_tables(self) -> list[Table]:
-        survey = self._survey
-        sheets = {"points": survey.points, "correlations": survey.correlations}
-        sheets.update(
-            {"observations" + f"_{number}" * (number > 1): s for number, s in enumerate(survey.observations, 1)}
-        )
-        tables = [
-            Table(
-                sheet.table.columns, name=f"{schema.STORED}{name}", geometry=sheet.table.geometry, crs=sheet.table.crs
-            )
-            for name, sheet in sheets.items()
-            if sheet is not None
-        ]
-        chosen = {name: as_text(value) for name, value in self._options.items() if value is not None}
-        return [*tables, Table({"key": list(chosen), "value": list(chosen.values())}, name=f"{schema.STORED}options")]
-
-
-def _repeatable(options: Mapping[str, Any], survey: Survey) -> dict[str, Any]:
-    """The options, with what came from the points layer itself and would be lost in a table of its columns."""
-    points, crs = survey.points, survey.network.space.crs
-    layer_crs = points.table.crs if points.table.geometry is None and crs and points.table.crs != crs.code else None
-    hints = [f"{role}={name}" for role, name in points.hinted.items()]
-    return {
-        **options,
-        "crs": crs.code if crs else None,
-        "points-crs": options["points-crs"] or layer_crs,
-        "point-columns": ",".join(filter(None, [*hints, options["point-columns"]])) or None,
-    }
+        return ResultTable(schema.MESSAGES, values, METRIC)

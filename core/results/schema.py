@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 FORMAT_VERSION = 1
 STORED = "input_"  # what the layers begin with in which a result GeoPackage keeps its input
+# The description of a layer. With the name in it, a layer that the user has renamed is the user's.
+SIGNATURE = "Written by netadjust {verb} as {name}"
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,7 @@ class Field:
     name: str
     label: str
     unit: str = ""
+    decimals: int | None = None  # in a report, where the unit does not settle it
 
 
 @dataclass(frozen=True)

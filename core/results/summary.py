@@ -50,16 +50,21 @@ def adjustment_figures(adjustment: Adjustment) -> dict[str, Any]:
     return figures
 
 
-def with_settings(figures: Mapping[str, Any], survey: Survey, options: Mapping[str, Any]) -> dict[str, Any]:
-    """Add the options, with what 'auto' came to, and the versions."""
+def with_settings(figures: Mapping[str, Any], survey: Survey) -> dict[str, Any]:
+    """Add what the options of 'auto' came to."""
     units, crs = survey.units, survey.network.space.crs
-    settled = {
+    return {
+        **figures,
         "crs": crs.code if crs else None,
         "angle-unit": units.angle_in.name,
         "length-unit": units.length.name,
         "angle-sd-unit": units.angle_sd.name,
     }
-    others = {name: value for name, value in {**options, **settled}.items() if name not in figures}
+
+
+def with_versions(figures: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
+    """Add the options that are not among the figures, and the versions."""
+    others = {name: value for name, value in options.items() if name not in figures}
     summary = {**figures, **others, "format_version": FORMAT_VERSION, "version": version()}
     return {key: None if isinstance(value, float) and math.isnan(value) else value for key, value in summary.items()}
 

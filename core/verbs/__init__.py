@@ -1,1 +1,1 @@
-"""The verbs. ``catalogue`` declares them without importing numpy; each other module runs one."""
+"""Each module runs one verb of the catalogue."""

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from ..adjustment import Adjustment, tolerance_of
+from ..catalogue.adjust import ADJUST
 from ..diagnosis.account import control_findings, tell_of_solution
 from ..diagnosis.causes import likely_causes
 from ..diagnosis.mistakes import displaced_share, misreadings
@@ -16,8 +18,10 @@ from ..feedback import Feedback
 from ..options import Options
 from ..preparation import instrument_of
 from ..reading.opening import Source
+from ..report import adjustment as report
 from ..results import line_layers, point_layers
 from ..results.result import Result
+from ..results.run import Run
 from ..results.summary import adjustment_figures, with_settings
 from ..trials.conclusion import conclude
 from .network import read_and_prepare
@@ -46,9 +50,13 @@ def run(
         "orientations": lambda: line_layers.orientations_table(adjustment),
         "groups": lambda: line_layers.groups_table(adjustment),
     }
-    figures = with_settings(adjustment_figures(adjustment), survey, options)
     return Result(
-        "adjust", survey, options, builders, figures, give_verdict(adjustment, problems, causes, mistakes), feedback
+        Run.of_survey(ADJUST, survey, options, feedback),
+        builders,
+        with_settings(adjustment_figures(adjustment), survey),
+        give_verdict(adjustment, problems, causes, mistakes),
+        partial(report.sections, survey),
+        report.worst_observations,
     )
 
 

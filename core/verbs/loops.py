@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
 
+from ..catalogue.loops import LOOPS
 from ..conditions.closures import Closures, Condition
 from ..conditions.traverses import traverses
-from ..diagnosis.verdict import Verdict
 from ..feedback import Feedback, counted, listed
 from ..model.network import Network
 from ..options import Options
 from ..preparation import Prepared
 from ..quality.statistics import OutlierTest
 from ..reading.opening import Source
-from ..report.tables import loop_excess
+from ..report.page import listing
+from ..report.tables import TextTable, worst_rows
 from ..results import schema
 from ..results.layer import ResultTable
 from ..results.result import Result
+from ..results.run import Run
 from ..results.shapes import ragged
 from ..results.summary import with_settings
+from ..results.verdict import Verdict
+from ..styles import network as styles
 from ..units import Units
 from .network import read_and_prepare
 
@@ -34,10 +38,28 @@ def run(
     conditions = find_conditions(prepared, feedback)
     table = _table(prepared, conditions, survey.units, OutlierTest(options["alpha"], 0.5).critical_w)
     figures = {"loops": len(table), "exceeded": int((table["status"] == "exceeded").sum()), "datum": prepared.datum}
-    summary = with_settings(figures, survey, options)
     return Result(
-        "loops", survey, options, {"loops": lambda: table}, summary, _verdict(table, options["alpha"]), feedback
+        Run.of_survey(LOOPS, survey, options, feedback),
+        {"loops": lambda: table},
+        with_settings(figures, survey),
+        _verdict(table, options["alpha"]),
+        _sections,
+        _excerpt,
     )
+
+
+def _excess(loops: ResultTable) -> np.ndarray:
+    return np.abs(loops["misclosure"]) / np.maximum(loops["tolerance"], 1e-6)
+
+
+def _sections(result: Result) -> Iterator[str]:
+    loops, names = result.layers["loops"], "kind points misclosure sd tolerance unit length ratio status"
+    return listing("Loops", loops, names, _excess(loops), "that close worst")
+
+
+def _excerpt(result: Result, limit: int) -> TextTable:
+    loops = result.layers["loops"]
+    return worst_rows(loops, "kind points misclosure tolerance unit status", _excess(loops), limit)
 
 
 def find_conditions(prepared: Prepared, feedback: Feedback) -> list[Condition]:
@@ -80,7 +102,7 @@ def _table(prepared: Prepared, conditions: list[Condition], units: Units, multip
     lines = [places[condition.points] for condition in conditions]
     vertices = ragged([line[np.isfinite(line).all(axis=1)] for line in lines])
     crs = network.space.crs
-    return ResultTable(schema.LOOPS, values, units, crs.code if crs else None, vertices, angular)
+    return ResultTable(schema.LOOPS, values, units, crs.code if crs else None, vertices, angular, look=styles.loops)
 
 
 def _verdict(table: ResultTable, alpha: float) -> Verdict:
@@ -89,7 +111,7 @@ def _verdict(table: ResultTable, alpha: float) -> Verdict:
     failing = np.flatnonzero(table["status"] == "exceeded")
     if not len(failing):
         return Verdict("good", f"All loops close within their tolerance ({len(table):,} checked).", ())
-    worst = failing[np.argmax(loop_excess(table)[failing])]
+    worst = failing[np.argmax(_excess(table)[failing])]
     unit, route = table["unit"][worst], listed(table["points"][worst].split(", "), 12)
     findings = (
         f"The worst ({table['kind'][worst]}, through {route}) misses by {table['misclosure'][worst]:,.1f} "

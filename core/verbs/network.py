@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..catalogue.options import INSTRUMENT
 from ..diagnosis.account import tell_of_settings, tell_of_start
 from ..diagnosis.projection import check_crs
 from ..feedback import Feedback
@@ -12,7 +13,6 @@ from ..preparation import Prepared, instrument_of, prepare
 from ..reading.opening import Source
 from ..reading.survey import Survey, read_survey
 from ..trials.starts import with_best_start
-from .options import INSTRUMENT
 
 
 def read_and_prepare(

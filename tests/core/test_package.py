@@ -8,8 +8,8 @@ from xml.dom import minidom
 
 import pytest
 from netadjust.core import Cancelled, InputError, loops
+from netadjust.core.catalogue import VERBS
 from netadjust.core.results import schema
-from netadjust.core.verbs.catalogue import VERBS
 from networks import Net, braced_square, pairs, surveyed_mesh
 
 

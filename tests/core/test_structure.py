@@ -9,8 +9,8 @@ import zipfile
 
 import pytest
 from make_zip import make_zip
-from netadjust.core import api
-from netadjust.core.verbs.catalogue import VERBS
+from netadjust.core.api import networks as api
+from netadjust.core.catalogue import VERBS
 from netadjust.core.version import version
 
 THIRD_PARTY = {

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 
 import pytest
-from netadjust.core.verbs.catalogue import ADJUST
+from netadjust.core.catalogue.adjust import ADJUST
 from osgeo import gdal, osr
 from qgis.core import (
     NULL,

@@ -1,14 +1,12 @@
-"""How the result layers look. The colours are from Okabe and Ito's palette for colour-blind readers."""
+"""How the layers of an adjustment look."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .layer import ResultTable
-from .qml import Rule, area, line, marker, rgb, style
-
-INK, GREY, WHITE, BROWN = "#1a1a1a", "#999999", "#ffffff", "#7a2500"
-BLUE, SKY, GREEN, ORANGE, RED, PINK = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
+from ..results.layer import ResultTable
+from .look import BLUE, BROWN, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, WHITE
+from .qml import Look, Rule, area, line, marker, rgb
 
 # label, shape, colour, size in millimetres
 ROLES = {
@@ -45,19 +43,17 @@ def _worst_from(observations: ResultTable) -> float:
     return 0.999 * float(np.abs(np.nan_to_num(observations["w"][observations["status"] == "outlier"])).max(initial=1))
 
 
-def style_of(table: ResultTable) -> str:
-    rules = _RULES[table.name](table) if table.name in _RULES else []
-    return style(rules, table.aliases, "id" if table.name == "points" else None)
+def _points(_: ResultTable) -> Look:
+    return Look(
+        [
+            Rule(label, f"\"role\" = '{role}'", marker(shape, rgb(colour), rgb(INK), size))
+            for role, (label, shape, colour, size) in ROLES.items()
+        ],
+        "id",
+    )
 
 
-def _points(_: ResultTable) -> list[Rule]:
-    return [
-        Rule(label, f"\"role\" = '{role}'", marker(shape, rgb(colour), rgb(INK), size))
-        for role, (label, shape, colour, size) in ROLES.items()
-    ]
-
-
-def _observations(table: ResultTable) -> list[Rule]:
+def _observations(table: ResultTable) -> Look:
     size, worst = 'coalesce(abs("w"), 0)', _worst_from(table)
     conditions = {
         "ok": f"\"status\" = 'ok' AND {size} <= {_LARGE}",
@@ -65,48 +61,55 @@ def _observations(table: ResultTable) -> list[Rule]:
         "outlier": f"\"status\" = 'outlier' AND {size} < {worst}",
         "worst": f"\"status\" = 'outlier' AND {size} >= {worst}",
     }
-    return [
-        Rule(label, conditions.get(status, f"\"status\" = '{status}'"), line(rgb(colour), width, dashes))
-        for status, (label, colour, width, dashes) in STATUSES.items()
-    ]
+    return Look(
+        [
+            Rule(label, conditions.get(status, f"\"status\" = '{status}'"), line(rgb(colour), width, dashes))
+            for status, (label, colour, width, dashes) in STATUSES.items()
+        ]
+    )
 
 
-def _ellipses(table: ResultTable) -> list[Rule]:
+def _ellipses(table: ResultTable) -> Look:
     colour = PINK if table.name == "ellipses" else GREEN
     label = f"{100 * table['confidence'][0]:g} %, enlarged {table['scale'][0]:,.10g}×" if len(table) else ""
-    return [Rule(label, "", area(rgb(colour, 70), rgb(colour)))]
+    return Look([Rule(label, "", area(rgb(colour, 70), rgb(colour)))])
 
 
-def _joins(_: ResultTable) -> list[Rule]:
-    return [
-        Rule("Join", '"tolerance" IS NULL', line(rgb(GREY), 0.3)),
-        Rule("Within tolerance", "\"tolerance\" = 'pass'", line(rgb(GREEN), 0.4)),
-        Rule("Beyond tolerance", "\"tolerance\" = 'fail'", line(rgb(RED), 0.9)),
-    ]
+def _joins(_: ResultTable) -> Look:
+    return Look(
+        [
+            Rule("Join", '"tolerance" IS NULL', line(rgb(GREY), 0.3)),
+            Rule("Within tolerance", "\"tolerance\" = 'pass'", line(rgb(GREEN), 0.4)),
+            Rule("Beyond tolerance", "\"tolerance\" = 'fail'", line(rgb(RED), 0.9)),
+        ]
+    )
 
 
-def _diagnostics(_: ResultTable) -> list[Rule]:
-    return [
-        Rule("Observation to add", "\"shows\" = 'observation to add'", line(rgb(GREEN), 0.6, "dash")),
-        Rule("Mirror solutions", "\"problem\" = 'mirror'", line(rgb(PINK), 0.6, "dash")),
-        Rule("Weak in this direction", "\"problem\" = 'weak'", line(rgb(ORANGE), 0.6)),
-        Rule("Can move like this", "\"shows\" LIKE 'motion%' AND \"problem\" <> 'weak'", line(rgb(RED), 0.6)),
-    ]
+def _diagnostics(_: ResultTable) -> Look:
+    return Look(
+        [
+            Rule("Observation to add", "\"shows\" = 'observation to add'", line(rgb(GREEN), 0.6, "dash")),
+            Rule("Mirror solutions", "\"problem\" = 'mirror'", line(rgb(PINK), 0.6, "dash")),
+            Rule("Weak in this direction", "\"problem\" = 'weak'", line(rgb(ORANGE), 0.6)),
+            Rule("Can move like this", "\"shows\" LIKE 'motion%' AND \"problem\" <> 'weak'", line(rgb(RED), 0.6)),
+        ]
+    )
 
 
-def _loops(_: ResultTable) -> list[Rule]:
-    return [
-        Rule("Closes", "\"status\" = 'ok'", line(rgb(BLUE), 0.3)),
-        Rule("Beyond tolerance", "\"status\" = 'exceeded'", line(rgb(RED), 1.0)),
-    ]
+def loops(_: ResultTable) -> Look:
+    return Look(
+        [
+            Rule("Closes", "\"status\" = 'ok'", line(rgb(BLUE), 0.3)),
+            Rule("Beyond tolerance", "\"status\" = 'exceeded'", line(rgb(RED), 1.0)),
+        ]
+    )
 
 
-_RULES = {
+LOOKS = {
     "points": _points,
     "observations": _observations,
     "ellipses": _ellipses,
     "relative_ellipses": _ellipses,
     "joins": _joins,
     "diagnostics": _diagnostics,
-    "loops": _loops,
 }

@@ -1,4 +1,4 @@
-"""The options of the verbs."""
+"""The options that the verbs which read a network share."""
 
 from __future__ import annotations
 

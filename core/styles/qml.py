@@ -19,6 +19,14 @@ class Rule:
     symbol: Symbol
 
 
+@dataclass(frozen=True)
+class Look:
+    """``label`` is the field that features are labelled with."""
+
+    rules: Sequence[Rule] = ()
+    label: str | None = None
+
+
 def marker(shape: str, fill: str, outline: str, size: float) -> Symbol:
     return (
         "marker",
@@ -39,7 +47,8 @@ def rgb(code: str, alpha: int = 255) -> str:
     return ",".join(str(part) for part in (*bytes.fromhex(code[1:]), alpha))
 
 
-def style(rules: Sequence[Rule], aliases: Mapping[str, str], label_field: str | None) -> str:
+def style(look: Look, aliases: Mapping[str, str]) -> str:
+    rules, label_field = look.rules, look.label
     categories = "Symbology|Labeling|Fields"
     root = Element("qgis", version="3.22.0", styleCategories=categories, labelsEnabled=str(int(bool(label_field))))
     if rules:

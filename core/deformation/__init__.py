@@ -1,0 +1,1 @@
+"""Deformation between two epochs."""

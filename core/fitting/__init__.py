@@ -1,0 +1,1 @@
+"""Figures fitted to points with errors in all their coordinates."""

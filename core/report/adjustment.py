@@ -1,0 +1,199 @@
+"""The report of an adjustment, in the order that a reader needs it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..quality.statistics import GlobalTest, OutlierTest
+from ..reading.survey import Survey
+from . import drawing
+from .markup import element, facts, grid, picture
+from .page import listing
+from .tables import TextTable, worst_rows
+
+if TYPE_CHECKING:
+    from ..results.result import Result
+
+_DATUMS = {
+    "fixed": "fixed: the control is held, or weighted by its standard deviations",
+    "inner": "inner: a free network, in which all points move as little as possible",
+    "partial": "partial: a free network, in which the datum points move as little as possible",
+    "pseudoinverse": "pseudoinverse: a free network, as the Moore-Penrose solution",
+}
+
+
+def worst_observations(result: Result, limit: int) -> TextTable:
+    table = result.layers["observations"]
+    return worst_rows(
+        table, "obs_id type back_id from_id to_id residual w redundancy status error cause", table["w"], limit
+    )
+
+
+def sections(survey: Survey, result: Result) -> Iterator[str]:
+    layers, summary = result.layers, result.summary
+    points, observations, joins = layers["points"], layers["observations"], layers["joins"]
+    if plot := drawing.network_plot(layers, survey.units):
+        yield from (element("h2", "The network"), picture(plot[0], "The network with its error ellipses"))
+        if plot[1]:
+            yield element("p", "The plot of so large a network shows a sample; the layers hold it all.", "aside")
+    yield from (element("h2", "Datum, units and precision"), facts(_basis(summary, survey)))
+    yield from (element("h2", "Tests"), facts(_tests(summary)))
+    w = observations["w"][np.isfinite(observations["w"])]
+    if len(w):
+        critical = OutlierTest(summary["alpha"], summary["power"]).critical_w
+        yield picture(drawing.histogram(w, critical), "Histogram of the normalised residuals")
+        yield element(
+            "p",
+            "Normalised residuals w, with the normal distribution that they should follow and the limits of the test.",
+            "caption",
+        )
+        yield from (element("h2", "The worst observations"), grid(worst_observations(result, 15)))
+
+    written = summary["angle-unit"] == "dms" or any(sheet.has_sexagesimal for sheet in survey.observations)
+    size = np.fmax(points["ell_a"], points["sd_height"])
+    size = np.where(points["role"] == "undetermined", np.inf, size)
+    yield from listing(
+        "Coordinates",
+        points,
+        "id role east north height d_east d_north d_height",
+        size,
+        "least precise",
+        "Shifts are adjusted minus given.",
+    )
+    yield from listing(
+        "Precision of the points",
+        points,
+        "id sd_east sd_north sd_height ell_a ell_b ell_az ext_shift ctl_test",
+        size,
+        "least precise",
+        "Standard deviations and standard ellipses. The undetected shift is the largest that an error of the minimal "
+        "detectable size would cause.",
+    )
+    if survey.network.space.curved:
+        yield from listing(
+            "Projection factors", points, "id scale_fac comb_fac converg", size, "least precise", "", written
+        )
+    names = (
+        "obs_id type back_id from_id to_id observed adjusted residual sd sd_adj redundancy w mdb weight "
+        "reduction status"
+    )
+    legend = "Residuals are adjusted minus observed; r is the redundancy, and MDB the minimal detectable bias."
+    yield from listing("Observations", observations, names, observations["w"], "with the largest w", legend, written)
+    yield from listing(
+        "Orientations",
+        layers["orientations"],
+        "id set azimuth sd",
+        layers["orientations"]["sd"],
+        "least precise",
+        "",
+        written,
+    )
+    names = "from_id to_id distance sd_dist azimuth sd_az dh sd_dh ell_a ell_b ppm reached allowed tolerance"
+    size = (
+        joins["reached"] / joins["allowed"]
+        if np.isfinite(joins["allowed"]).any()
+        else np.fmax(joins["ell_a"], joins["sd_dh"])
+    )
+    yield from listing(
+        "Joins",
+        joins,
+        names,
+        size,
+        "least precise",
+        "Adjusted lines on the grid, with their relative standard ellipses.",
+        written,
+    )
+    groups = layers["groups"]
+    yield from listing(
+        "Groups",
+        groups,
+        "group count redundancy vtpv sd_ratio sd_factor",
+        groups["sd_ratio"],
+        "that fit worst",
+        "A ratio near 1 means that the group's standard deviations are realistic.",
+    )
+
+
+def _basis(summary: Mapping[str, Any], survey: Survey) -> Iterator[tuple[str, str]]:
+    units, space = survey.units, survey.network.space
+    yield "Datum", f"{_DATUMS[summary['datum']]}; defect {summary['defect']}"
+    yield "CRS", space.crs.label if space.crs else "none: a local plane"
+    yield (
+        "Units",
+        (
+            f"coordinates in {units.coordinate.name}, heights in {units.height.name}, lengths in "
+            f"{units.length.name} and "
+            f"angles in {units.angle.name}; their precision in {units.length_sd.name} and {units.angle_sd.name}"
+        ),
+    )
+    reductions = "none: the observations are taken as they are, in the map plane"
+    if space.ground:
+        geoid = summary["geoid-grid"] or (
+            "from the points"
+            if np.isfinite(survey.geoid.stated).any()
+            else f"{summary['geoid-height']:g} {units.height.name}"
+        )
+        reductions = (
+            f"from the ground to the grid; refraction {space.refraction:g}, geoid height {geoid}, points "
+            "without a height "
+            f"at {summary['mean-height']:g} {units.height.name}"
+        )
+    yield "Reductions", f"{reductions}; azimuths from {summary['azimuths']} north"
+    estimated = summary["precision"] == "aposteriori"
+    yield (
+        "Precision",
+        f"a posteriori: scaled by the variance factor {summary['variance_used']:.4g}"
+        if estimated
+        else "a priori: from the standard deviations as given",
+    )
+    distribution = "Fisher's F" if estimated else "chi-square"
+    yield (
+        "Drawn ellipses",
+        (
+            f"{100 * summary['confidence']:g} % confidence: the standard ellipse times "
+            f"{summary['ellipse_multiplier']:.4f} "
+            f"({distribution}), exaggerated {summary['ellipse-scale']:,.10g} times"
+        ),
+    )
+
+
+def _tests(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    yield (
+        "Degrees of freedom",
+        f"{summary['dof']:,} = {summary['observations']:,} observations - {summary['unknowns']:,} unknowns + "
+        f"{summary['defect']:,} defect",
+    )
+    yield "Iterations", f"{summary['iterations']}, {'converged' if summary['converged'] else 'NOT converged'}"
+    if not summary["dof"]:
+        yield "Global test", "none, for there is no redundancy"
+        return
+    test = GlobalTest.of(summary["vtpv"], summary["dof"], summary["confidence"])
+    yield "Variance factor", f"{summary['variance_factor']:.4f}, from weighted squares of {summary['vtpv']:,.3f}"
+    yield (
+        "Global test",
+        f"{test.verdict}: from {test.low:.3f} to {test.high:.3f} passes at {100 * summary['confidence']:g} %",
+    )
+    outlier = OutlierTest(summary["alpha"], summary["power"], summary["outlier-test"] == "tau")
+    limit = np.sqrt(outlier.critical(np.array(1), summary["dof"], summary["dof"]))
+    name = "Pope's tau" if outlier.studentised else "Baarda's w"
+    yield (
+        "Outlier test",
+        (
+            f"{name} beyond {limit:.2f} (alpha {outlier.alpha:g}, power {outlier.power:g}), method "
+            f"'{summary['outliers']}': "
+            f"{summary['outlier_count']:,} outliers, {summary['rejected_count']:,} rejected"
+        ),
+    )
+    if summary["control_test"] != "none":
+        free = ""
+        if summary.get("free_dof"):
+            free = (
+                f"; the free network has a variance factor of {summary['free_vtpv'] / summary['free_dof']:.4f} with "
+                f"{summary['free_dof']:,} degrees of freedom"
+            )
+        yield "Control", summary["control_test"] + free
+    if summary["reliability"] != "all points":
+        yield "Undetected shifts", "of each observation's own points only, as the network is large"
