@@ -4,35 +4,39 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError
-from ..core.feedback import listed
-from ..core.results.schema import STORED
 
 if TYPE_CHECKING:
+    from ..core.catalogue.verb import Input
+    from ..core.feedback import Feedback
     from ..core.reading.opening import Source
     from ..core.table import Table
 
 
-def open_source(text: str, role: str) -> Source:
-    from ..core.reading.source import TextFile, is_text_file
+def open_source(address: str, entry: Input, output: Path | None, feedback: Feedback) -> Source:
+    from ..core.reading.package import is_geopackage, read_layer
+    from ..core.reading.source import TextFile, choose_layer, is_text_file, layer_for, split_address
+    from ..core.results.schema import STORED
 
-    path, _, settings = text.partition("|")
-    if not is_text_file(path):
-        return _read(text, role, is_input=True)
-    if "subset=" in settings:
-        raise InputError(f"{text}: a text file cannot be filtered. Switch rows off with a column 'use'.")
-    return TextFile(Path(path))
-
-
-def stored_options(source: str, points: Source) -> dict[str, str]:
-    """Those of the earlier run, when the points are its stored input."""
-    if not points.name.endswith(f"(layer {STORED}points)"):
-        return {}
-    table = read_table(source.partition("|")[0], f"{STORED}options")
-    return dict(zip(table["key"], table["value"]))
+    path, settings = split_address(address)
+    if is_text_file(path) and entry.sort == "table":
+        if "subset" in settings:
+            raise InputError(f"{address}: a text file cannot be filtered. Switch rows off with a column 'use'.")
+        return TextFile(Path(path))
+    kinds = _layers(path)
+    layer = choose_layer(path, list(kinds), settings, layer_for(entry.name, list(kinds)))
+    if output and layer.startswith(STORED) and Path(path).resolve() == output.resolve():
+        raise InputError(f"{path} (layer {layer}) would be replaced by this run's own output. Choose another output.")
+    if entry.sort == "layer" and is_geopackage(path) and "subset" not in settings:
+        return read_layer(Path(path), layer)
+    if entry.sort == "layer" and kinds[layer]:
+        feedback.warn(f"{address} is read without its M values, and with curves as lines. A GeoPackage keeps both.")
+    return _read(path, layer, settings.get("subset"), len(kinds) > 1)
 
 
 def read_table(source: str | os.PathLike[str], layer: str | None = None) -> Table:
@@ -41,47 +45,48 @@ def read_table(source: str | os.PathLike[str], layer: str | None = None) -> Tabl
     A layer is named as in QGIS, ``file.gpkg|layername=points``. In a file with several, ``layer`` is the one to take
     when the source names none.
     """
-    return _read(source, layer, is_input=False)
+    from ..core.reading.source import choose_layer, split_address
+
+    path, settings = split_address(os.fspath(source))
+    names = list(_layers(path))
+    return _read(path, choose_layer(path, names, settings, layer), settings.get("subset"), len(names) > 1)
 
 
-def _read(source: str | os.PathLike[str], layer: str | None, is_input: bool) -> Table:
+@contextmanager
+def _reading(path: str) -> Iterator[list[warnings.WarningMessage]]:
     import pyogrio
 
-    from ..core.table import Table
-
-    path, *parts = os.fspath(source).split("|")
-    settings = dict(part.partition("=")[::2] for part in parts)
-    if unknown := set(settings) - {"layername", "layerid", "subset"}:
-        raise InputError(f"{source}: '{unknown.pop()}' is not understood. Write file|layername=name.")
     if not Path(path).exists():
         raise InputError(f"{path} cannot be read: there is no such file.")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of M values and curves, which do not matter here
-            names = [str(name) for name, _ in pyogrio.list_layers(path)]
-            if is_input and f"{STORED}{layer}" in names:  # a result, whose layer 'points' is no input
-                layer = None if f"{STORED}{layer}_2" in names else f"{STORED}{layer}"
-            name = _choose_layer(path, names, settings, layer)
-            meta, _, geometry, fields = pyogrio.raw.read(
-                path, layer=name, where=settings.get("subset"), datetime_as_string=True
-            )
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            yield caught
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError, ValueError) as error:
         raise InputError(f"{path} cannot be read as a vector layer or table: {error}") from None
+
+
+def _layers(path: str) -> dict[str, bool]:
+    """Each layer's name, and whether pyogrio simplifies geometry in this file."""
+    import pyogrio
+
+    with _reading(path) as caught:
+        names = [str(name) for name, _ in pyogrio.list_layers(path)]
+    return dict.fromkeys(names, any("geometry types are not supported" in str(said.message) for said in caught))
+
+
+def _read(path: str, layer: str, subset: str | None, is_one_of_several: bool) -> Table:
+    import pyogrio
+
+    from ..core.reading.defaults import with_defaults
+    from ..core.table import Table
+
+    with _reading(path):
+        meta, _, geometry, fields = pyogrio.raw.read(path, layer=layer, where=subset, datetime_as_string=True)
     columns = {str(key): _restored(column, kind) for key, column, kind in zip(meta["fields"], fields, meta["dtypes"])}
-    label = Path(path).name + f" (layer {name})" * (len(names) > 1)
-    return Table(columns, name=label, geometry=None if geometry is None else geometry.tolist(), crs=meta["crs"])
-
-
-def _choose_layer(path: str, names: list[str], settings: dict[str, str], fallback: str | None) -> str:
-    by_number = dict(enumerate(names)).get(int(settings["layerid"])) if "layerid" in settings else None
-    wanted = settings.get("layername", by_number)
-    if wanted is None and len(names) == 1:
-        return names[0]
-    found = next((name for name in names if name.lower() == (wanted or fallback or "").lower()), None)
-    if found is None:
-        problem = f"has no layer '{wanted}'" if wanted else "has several layers"
-        raise InputError(f"{path} {problem}. Write '{path}|layername=' and one of {listed(names, 20, 'or')}.")
-    return found
+    label = Path(path).name + f" (layer {layer})" * is_one_of_several
+    table = Table(columns, name=label, geometry=None if geometry is None else geometry.tolist(), crs=meta["crs"])
+    return with_defaults(table, Path(path), layer)
 
 
 def _restored(column: Any, kind: str) -> Any:

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..core.catalogue import VERBS
-from ..core.catalogue.verb import Input, Verb
+from ..core.catalogue.verb import GEOPACKAGE, Input, Verb
 from ..core.errors import OUT_OF_MEMORY, InputError, NetadjustError
+from ..core.feedback import Feedback
 from ..core.options import Option, settle
-from ..core.results.schema import STORED
 from ..core.version import version
-from .files import open_source, stored_options
+from .files import open_source
 from .terminal import Terminal, fail
 
 _METAVARS = {
@@ -56,13 +56,20 @@ def _parser() -> argparse.ArgumentParser:
             files.add_argument(
                 f"--{entry.name}", metavar="FILE", required=not entry.optional, help=entry.help, **several
             )
-        files.add_argument("--output", type=Path, metavar="OUT.gpkg", help="The GeoPackage for all result layers.")
+        files.add_argument("--output", type=Path, **_output(verb))
         files.add_argument("--report", type=Path, metavar="OUT.html", help="The report.")
         command.add_argument("--quiet", action="store_true", help="Print only warnings and errors.")
         common, advanced = command.add_argument_group("main options"), command.add_argument_group("other options")
         for option in verb.options:
             (common if option.common else advanced).add_argument(f"--{option.name}", **_argument(option))
     return parser
+
+
+def _output(verb: Verb) -> dict[str, Any]:
+    if verb.formats == GEOPACKAGE:
+        return {"metavar": "OUT.gpkg", "help": "The GeoPackage for all result layers."}
+    kinds = verb.formats.replace(";;", ", ").replace("*", "")
+    return {"metavar": "FILE", "required": True, "help": f"By its suffix: {kinds}."}
 
 
 def _argument(option: Option) -> dict[str, Any]:
@@ -74,38 +81,31 @@ def _argument(option: Option) -> dict[str, Any]:
 
 def _run(verb: Verb, given: argparse.Namespace, terminal: Terminal) -> None:
     from ..core.output.targets import check_targets, write_targets
+    from ..core.reading.defaults import complete
     from ..core.reading.faults import Faults
 
-    faults, sources = Faults(), dict.fromkeys(entry.name for entry in verb.inputs)
+    faults, feedback = Faults(), terminal.feedback
+    package, sources = (given.output, {}) if verb.formats == GEOPACKAGE else (None, {"output": given.output})
     with faults.collected():
-        check_targets(verb, given.output, given.report)
+        check_targets(verb, package, given.report)
     for entry in verb.inputs:
         names, opened = getattr(given, entry.name), []
-        for name in names if entry.several else [names] * bool(names):
+        for name in names if entry.several else [names] * bool(names or not entry.optional):
             with faults.collected():
-                opened.append(_open_apart_from(given.output, name, entry))
+                opened.append(_open(name, entry, given.output, feedback))
         sources[entry.name] = opened if entry.several else next(iter(opened), None)
+    options = {option.name: getattr(given, option.keyword) for option in verb.options}
     with faults.collected():
-        stored = (
-            stored_options(given.points, sources["points"])
-            if "observations" in sources and sources["points"] is not None
-            else {}
-        )
-        options = settle(verb.options, {o.name: getattr(given, o.keyword) or stored.get(o.name) for o in verb.options})
+        settle(verb.options, options)
     faults.raise_any()
-    if stored:
-        terminal.feedback.note("The options that are not given are those of the run that stored this input.")
-    result = verb.run(sources, options, terminal.feedback)
-    write_targets(result, given.output, given.report)
+    result = verb.run(*complete(verb, sources, options, feedback), feedback)
+    write_targets(result, package, given.report)
     terminal.show(result)
 
 
-def _open_apart_from(output: Path | None, name: str, entry: Input) -> Any:
-    if entry.is_path:
-        if output and Path(name).resolve() == output.resolve():
-            raise InputError(f"{name} would be replaced by this run's own output. Choose another output.")
-        return Path(name)
-    source = open_source(name, entry.name)
-    if output and f"(layer {STORED}" in source.name and Path(name.partition("|")[0]).resolve() == output.resolve():
-        raise InputError(f"{source.name} would be replaced by this run's own output. Choose another output.")
-    return source
+def _open(name: str, entry: Input, output: Path | None, feedback: Feedback) -> Any:
+    if not entry.is_path:
+        return open_source(name, entry, output, feedback)
+    if output and Path(name).resolve() == output.resolve():
+        raise InputError(f"{name} would be replaced by this run's own output. Choose another output.")
+    return Path(name)

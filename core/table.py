@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .errors import InputError
+
+if TYPE_CHECKING:
+    from .reading.defaults import Defaults
 
 
 class Table:
@@ -24,6 +27,8 @@ class Table:
     crs
         The CRS of the geometry and of the coordinate columns, in any form that PROJ reads.
     """
+
+    _defaults: Defaults | None = None  # of the package that the table is a layer of
 
     def __init__(
         self,

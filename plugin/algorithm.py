@@ -15,14 +15,14 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..core.catalogue.verb import Verb
+from ..core.catalogue.verb import Input, Verb
 from ..core.errors import OUT_OF_MEMORY, Cancelled, InputError, NetadjustError
 from ..core.feedback import Feedback, Message
 from ..core.options import settle
 from . import ROOT
 from .loading import Arrival
 from .packages import require_packages
-from .parameters import OUTPUT_PACKAGE, OUTPUT_REPORT, SELECTED_ONLY, definitions, given_options, key_of
+from .parameters import OUTPUT, OUTPUT_PACKAGE, OUTPUT_REPORT, SELECTED_ONLY, definitions, given_options, key_of
 
 if TYPE_CHECKING:
     from ..core.results.result import Result
@@ -79,9 +79,9 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
     def checkParameterValues(self, parameters: Parameters, context: QgsProcessingContext) -> tuple[bool, str]:
         """The run checks the rest, in better words; and QGIS would turn down text files that the core can read."""
         lacking = [
-            entry.label for entry in self._verb.inputs if not entry.optional and not _values(parameters, key_of(entry))
+            entry for entry in self._verb.inputs if not entry.optional and not _values(parameters, key_of(entry))
         ]
-        return not lacking, f"Choose a layer for: {', '.join(lacking)}." * bool(lacking)
+        return not lacking, " ".join(map(_asking_for, lacking))
 
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -91,7 +91,8 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
             require_packages()
             from .inputs import take_hold
 
-            self._options = settle(self._verb.options, given_options(self, self._verb, parameters, context))
+            self._options = given_options(self, self._verb, parameters, context)
+            settle(self._verb.options, self._options)
             selected_only = self.parameterAsBoolean(parameters, SELECTED_ONLY, context)
             self._readers = {
                 entry.name: [
@@ -127,22 +128,36 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback, relay: Feedback
     ) -> Parameters:
         from ..core.output.targets import check_targets, write_targets
+        from ..core.reading.defaults import complete
 
-        files = {key: self.parameterAsFileOutput(parameters, key, context) for key in (OUTPUT_PACKAGE, OUTPUT_REPORT)}
-        package, report = (Path(name) if name else None for name in files.values())
+        files = self._files(parameters, context)
+        output, package, report = (
+            Path(files[key]) if key in files else None for key in (OUTPUT, OUTPUT_PACKAGE, OUTPUT_REPORT)
+        )
         check_targets(self._verb, package, report)
-        self._refuse_shared_files(parameters, context, package)
-        result = self._verb.run(self._sources(relay), self._readable_options(), relay)
+        self._check_sinks(parameters, context, package or output)
+        sources = {**self._sources(relay), **({"output": output} if output else {})}
+        sources, options = complete(self._verb, sources, self._options, relay)
+        result = self._verb.run(sources, _with_readable_grid(options), relay)
+        outputs = self._write_layers(result, parameters, context, relay)  # first, since they are likelier to fail
         write_targets(result, package, report)
-        outputs = {key: name for key, name in files.items() if name}
-        outputs.update(self._write_layers(result, parameters, context, relay))
         (feedback.pushInfo if result.verdict.level == "good" else feedback.pushWarning)(result.verdict.headline)
         for finding in result.verdict.findings:
             feedback.pushInfo(finding)
-        return {**outputs, VERDICT: result.verdict.level}
+        return {**files, **outputs, VERDICT: result.verdict.level}
 
-    def _refuse_shared_files(self, parameters: Parameters, context: QgsProcessingContext, package: Path | None) -> None:
+    def _files(self, parameters: Parameters, context: QgsProcessingContext) -> dict[str, str]:
+        """Where a verb writes no package, the name of that output serves for its file too."""
+        keys = filter(self.parameterDefinition, (OUTPUT, OUTPUT_PACKAGE, OUTPUT_REPORT))
+        either = {OUTPUT: parameters.get(OUTPUT_PACKAGE), **parameters}
+        if self.parameterDefinition(OUTPUT) and not _values(either, OUTPUT):
+            raise InputError(f"Choose the file to write ({OUTPUT}).")
+        return {key: name for key in keys if (name := self.parameterAsFileOutput(either, key, context))}
+
+    def _check_sinks(self, parameters: Parameters, context: QgsProcessingContext, package: Path | None) -> None:
         """QGIS writes a layer to a bare path by replacing the whole file."""
+        from ..core.output.files import check_writable
+
         taken = {package.resolve()} if package else set()
         for layer in self._verb.layers:
             for value in _values(parameters, key_of(layer)):
@@ -153,6 +168,7 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
                             f"Two outputs go to {name}, and one would replace the other. For all layers in one file, "
                             "give it only as the GeoPackage with all layers."
                         )
+                    check_writable(Path(name))
                     taken.add(Path(name).resolve())
 
     def _sources(self, relay: Feedback) -> dict[str, Any]:
@@ -160,31 +176,39 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
         for entry in self._verb.inputs:
             read = [reader(relay.tick) for reader in self._readers[entry.name]]
             if not (read or entry.optional):
-                raise InputError(f"Choose a layer for: {entry.label}.")
+                raise InputError(_asking_for(entry))
             sources[entry.name] = read if entry.several else next(iter(read), None)
         return sources
-
-    def _readable_options(self) -> dict[str, Any]:
-        if not self._options.get("geoid-grid"):
-            return self._options
-        from .geoid import readable_grid
-
-        return {**self._options, "geoid-grid": readable_grid(self._options["geoid-grid"])}
 
     def _write_layers(
         self, result: Result, parameters: Parameters, context: QgsProcessingContext, relay: Feedback
     ) -> Parameters:
         from ..core.styles.look import style_of
+        from .defaults import hand_on_defaults
         from .sinks import write_sink
 
         outputs, arrival = {}, Arrival(self._verb)
-        relay.stage(0.92, "Writing the layers")
+        relay.stage(0.8, "Writing the layers")
         for layer in self._verb.layers:
             if _values(parameters, key_of(layer)):
                 table = result.layers[layer.name]
                 outputs[key_of(layer)] = destination = write_sink(self, parameters, context, table, relay.tick)
                 arrival.announce(context, destination, layer, style_of(table), is_empty=not len(table))
+                if layer.name == "points" and result._run.defaults is not None:
+                    hand_on_defaults(result, context.temporaryLayerStore().mapLayer(destination), relay)
         return outputs
+
+
+def _asking_for(entry: Input) -> str:
+    return f"Choose a {'file' if entry.is_path else 'layer'} for: {entry.label}."
+
+
+def _with_readable_grid(options: Parameters) -> Parameters:
+    if not options.get("geoid-grid"):
+        return options
+    from .geoid import readable_grid
+
+    return {**options, "geoid-grid": readable_grid(options["geoid-grid"])}
 
 
 def _values(parameters: Parameters, key: str) -> list[Any]:

@@ -26,8 +26,10 @@ from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
 from ..core.catalogue.verb import Input
 from ..core.errors import InputError
-from ..core.reading.source import TextFile, is_text_file
+from ..core.reading.package import contents, is_geopackage
+from ..core.reading.source import TextFile, is_text_file, layer_for
 from ..core.table import Table
+from .defaults import defaults_of
 from .parameters import crs_definition
 
 Reader = Callable[[Callable[[], None]], Any]
@@ -42,33 +44,49 @@ def take_hold(value: Any, entry: Input, context: QgsProcessingContext, selected_
     if isinstance(value, QgsProperty):
         value = value.value(context.expressionContext())[0]
     if entry.is_path:
-        return lambda _: Path(value)
+        return lambda _: Path(_file_of(value) if isinstance(value, QgsVectorLayer) else value)
+    layer = _layer(value, entry, context)
+    if layer is None:
+        return lambda _: TextFile(Path(value))
+
+    chosen = set(layer.selectedFeatureIds()) if selected_only and layer.selectedFeatureCount() else None
+    if definition:
+        chosen = _features_of(definition, layer, context)
+    untouched = not layer.isModified() and layer.fields().count() == layer.dataProvider().fields().count()
+    is_table = entry.sort == "table"
+    if is_table and untouched and chosen is None and not layer.subsetString() and (text_file := _text_file(layer)):
+        return lambda _: text_file
+    about = Table(
+        {}, name=_name(layer) + " (selected features)" * (chosen is not None), crs=crs_definition(layer.crs())
+    )
+    about._defaults = defaults_of(layer)
+    if is_table and untouched and layer.providerType() == "delimitedtext":
+        chosen = set(layer.allFeatureIds()) if chosen is None else chosen
+        layer = _untyped_twin(layer, context)
+    shape = (_simple_wkb if is_table else _wkb) if layer.isSpatial() else None
+    return partial(_read, QgsVectorLayerFeatureSource(layer), layer.fields(), shape, chosen, about)
+
+
+def _layer(value: Any, entry: Input, context: QgsProcessingContext) -> QgsVectorLayer | None:
+    """None for a text file that the core reads itself."""
+    if isinstance(value, (str, Path)) and is_geopackage(value) and "|" not in str(value) and Path(value).is_file():
+        names = list(contents(Path(value)))
+        if (fitting := layer_for(entry.name, names)) in names:
+            value = f"{value}|layername={fitting}"
     layer = (
         value
         if isinstance(value, QgsVectorLayer)
         else QgsProcessingUtils.mapLayerFromString(str(value), context, False)
     )
-    if layer is None and is_text_file(str(value)) and "://" not in str(value):
-        return lambda _: TextFile(Path(value))
+    if layer is None and entry.sort == "table" and is_text_file(str(value)) and "://" not in str(value):
+        return None
     if layer is None:
         layer = QgsProcessingUtils.mapLayerFromString(str(value), context, True)
     if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
         raise InputError(
             f"{value} cannot be read as a vector layer or table. Check its path, or choose the layer again."
         )
-
-    chosen = set(layer.selectedFeatureIds()) if selected_only and layer.selectedFeatureCount() else None
-    if definition:
-        chosen = _features_of(definition, layer, context)
-    untouched = not layer.isModified() and layer.fields().count() == layer.dataProvider().fields().count()
-    if untouched and chosen is None and not layer.subsetString() and (text_file := _text_file(layer)):
-        return lambda _: text_file
-    name = _name(layer) + " (selected features)" * (chosen is not None)
-    if untouched and layer.providerType() == "delimitedtext":
-        chosen = set(layer.allFeatureIds()) if chosen is None else chosen
-        layer = _untyped_twin(layer, context)
-    source = QgsVectorLayerFeatureSource(layer)
-    return partial(_read, source, layer.fields(), layer.isSpatial(), chosen, name, crs_definition(layer.crs()))
+    return layer
 
 
 def _name(layer: QgsVectorLayer) -> str:
@@ -129,35 +147,39 @@ def _untyped_twin(layer: QgsVectorLayer, context: QgsProcessingContext) -> QgsVe
 def _read(
     source: QgsVectorLayerFeatureSource,
     fields: QgsFields,
-    is_spatial: bool,
+    shape: Callable[[QgsGeometry], bytes | None] | None,
     chosen: set[int] | None,
-    name: str,
-    crs: str | None,
+    about: Table,
     tick: Callable[[], None],
 ) -> Table:
+    """``about`` is a table without columns that holds all else."""
     rows, shapes = [], []
     for number, feature in enumerate(source.getFeatures(QgsFeatureRequest())):
         if number % 5000 == 0:
             tick()
         if chosen is None or feature.id() in chosen:
             rows.append(feature.attributes())
-            if is_spatial:
-                shapes.append(_wkb(feature.geometry()))
+            if shape:
+                shapes.append(shape(feature.geometry()))
     cells = zip(*rows) if rows else [()] * fields.count()
     columns = {field.name(): _plain(column) for field, column in zip(fields, cells)}
     if "fid" in columns and all(not isinstance(cell, str) or cell == "Autogenerate" for cell in columns["fid"]):
         del columns["fid"]  # a GeoPackage's key, and no attribute of the user's
-    return Table(columns, name=name, geometry=shapes if is_spatial else None, crs=crs)
+    table = Table(columns, name=about.name, geometry=shapes if shape else None, crs=about.crs)
+    table._defaults = about._defaults
+    return table
 
 
 def _wkb(geometry: QgsGeometry) -> bytes | None:
-    if geometry.isNull():
-        return None
+    return None if geometry.isNull() else bytes(geometry.asWkb())
+
+
+def _simple_wkb(geometry: QgsGeometry) -> bytes | None:
     if QgsWkbTypes.isCurvedType(geometry.wkbType()):
         geometry = QgsGeometry(geometry.constGet().segmentize())
     if QgsWkbTypes.hasM(geometry.wkbType()):
         geometry.get().dropMValue()
-    return bytes(geometry.asWkb())
+    return _wkb(geometry)
 
 
 def _plain(column: tuple) -> Any:

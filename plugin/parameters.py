@@ -27,11 +27,12 @@ from qgis.core import (
     QgsProperty,
 )
 
-from ..core.catalogue.verb import Input, Verb
-from ..core.options import Option
+from ..core.catalogue.verb import GEOPACKAGE, Input, Verb
+from ..core.options import Option, settle
 from ..core.results.schema import Layer
 
-SELECTED_ONLY, OUTPUT_PACKAGE, OUTPUT_REPORT = "SELECTED_ONLY", "OUTPUT_PACKAGE", "OUTPUT_REPORT"
+SELECTED_ONLY, PREFER_STORED = "SELECTED_ONLY", "PREFER_STORED"
+OUTPUT, OUTPUT_PACKAGE, OUTPUT_REPORT = "OUTPUT", "OUTPUT_PACKAGE", "OUTPUT_REPORT"
 _TYPES = QgsProcessing.SourceType
 _SINK_TYPES = {None: _TYPES.TypeVector, "Point": _TYPES.TypeVectorPoint, "Polygon": _TYPES.TypeVectorPolygon}
 
@@ -62,9 +63,18 @@ def definitions(verb: Verb) -> Iterator[QgsProcessingParameterDefinition]:
     for option in verb.options:
         words = f" One of: {', '.join(option.choices)}." if option.choices else ""
         yield _explained(_parameter(option), option.help + words, advanced=not option.common)
-    yield QgsProcessingParameterFileDestination(
-        OUTPUT_PACKAGE, "GeoPackage with all layers", "GeoPackage (*.gpkg)", None, True, False
-    )
+    if {"points", "observations"} <= {entry.name for entry in verb.inputs}:
+        stored = QgsProcessingParameterBoolean(PREFER_STORED, "Options stored with the points replace defaults", True)
+        yield _explained(stored, "Imported points bring options along. They replace those left at their default.", True)
+    yield from _destinations(verb)
+
+
+def _destinations(verb: Verb) -> Iterator[QgsProcessingParameterDefinition]:
+    if verb.formats == GEOPACKAGE:
+        label = "GeoPackage with all layers"
+        yield QgsProcessingParameterFileDestination(OUTPUT_PACKAGE, label, GEOPACKAGE, None, True, False)
+    else:
+        yield QgsProcessingParameterFileDestination(OUTPUT, "File (its suffix chooses the format)", verb.formats)
     yield QgsProcessingParameterFileDestination(OUTPUT_REPORT, "Report", "HTML files (*.html)", None, True, True)
     for layer in verb.layers:
         kind = _SINK_TYPES.get(layer.geometry, _TYPES.TypeVectorLine)
@@ -124,7 +134,19 @@ def given_options(
         ):  # as qgis_process's help says
             value = option.choices[int(value)]
         given[option.name] = value
-    return given
+    return _meant(verb, given) if _prefers_stored(algorithm, parameters, context) else given
+
+
+def _prefers_stored(
+    algorithm: QgsProcessingAlgorithm, parameters: Mapping[str, Any], context: QgsProcessingContext
+) -> bool:
+    """The dialog and the modeler pass every parameter, this one too. A script passes only what it means."""
+    return PREFER_STORED in parameters and bool(algorithm.parameterAsBoolean(parameters, PREFER_STORED, context))
+
+
+def _meant(verb: Verb, given: Mapping[str, Any]) -> dict[str, Any]:
+    settled, usual = settle(verb.options, given), settle(verb.options, {})
+    return {name: value for name, value in given.items() if settled[name] != usual[name]}
 
 
 def crs_definition(crs: QgsCoordinateReferenceSystem) -> str | None:

@@ -10,8 +10,9 @@ from typing import Any, Union
 from ..catalogue.verb import Input, Verb
 from ..errors import InputError
 from ..feedback import Feedback, Progress
-from ..options import settle
-from ..reading.source import TextFile, is_text_file
+from ..reading.defaults import complete, with_defaults
+from ..reading.package import contents, is_geopackage, read_layer
+from ..reading.source import TextFile, choose_layer, is_text_file, layer_for, split_address
 from ..results.result import Result
 from ..table import Table
 
@@ -21,10 +22,14 @@ ResultLike = Union[Result, str, "os.PathLike[str]"]
 
 
 def run(verb: Verb, progress: Progress | None, options: Mapping[str, Any], **given: Any) -> Result:
-    sources = {entry.name: _sources(entry, given[entry.name]) for entry in verb.inputs}
+    """What is ``given`` beside the verb's inputs is passed on as it is."""
+    sources = {**given, **{entry.name: _sources(entry, given[entry.name]) for entry in verb.inputs}}
     feedback = Feedback(progress)
     with feedback.explaining():
-        return verb.run(sources, settle(verb.options, options), feedback)
+        result = verb.run(*complete(verb, sources, options, feedback), feedback)
+    for name in {"points", "observations"} & set(result.layers) if result._run.defaults is not None else ():
+        with_defaults(result.layers[name], result, name)
+    return result
 
 
 def _sources(entry: Input, given: Any) -> Any:
@@ -33,9 +38,9 @@ def _sources(entry: Input, given: Any) -> Any:
     if entry.is_path:
         return _path_or_result(entry, given)
     if not entry.several:
-        return _table(given, entry.name)
+        return _table(given, entry.name, entry.name)
     several = given if isinstance(given, (list, tuple)) else [given]
-    return [_table(one, entry.name + f" {number}" * (len(several) > 1)) for number, one in enumerate(several, 1)]
+    return [_table(one, entry.name, entry.name + f" {n}" * (len(several) > 1)) for n, one in enumerate(several, 1)]
 
 
 def _path_or_result(entry: Input, given: Any) -> Path | Result:
@@ -47,15 +52,26 @@ def _path_or_result(entry: Input, given: Any) -> Path | Result:
     raise InputError(f"{entry.name}: give {wanted}, not a {type(given).__name__}.")
 
 
-def _table(given: Any, name: str) -> Table | TextFile:
+def _table(given: Any, role: str, name: str) -> Table | TextFile:
     if isinstance(given, Table):
         return given
     if isinstance(given, (str, os.PathLike)):
+        if is_geopackage(os.fspath(given).partition("|")[0]):
+            return _package_layer(os.fspath(given), role)
         if not is_text_file(Path(given)):
-            raise InputError(f"{given} is no text file. Read it with netadjust.cli.read_table, and pass the table.")
+            raise InputError(
+                f"{given} is no text file or GeoPackage. Read it with netadjust.cli.read_table, and pass the table."
+            )
         return TextFile(Path(given))
     if not hasattr(given, "items"):
-        raise InputError(
-            f"{name}: give a Table, columns by name, or the path of a text file, not a {type(given).__name__}."
-        )
+        raise InputError(f"{name}: give a Table, columns by name, or the path of a file, not a {type(given).__name__}.")
     return Table(given, name=name)
+
+
+def _package_layer(address: str, role: str) -> Table:
+    path, settings = split_address(address)
+    if "subset" in settings:
+        raise InputError(f"{address}: to filter a layer, read it with netadjust.cli.read_table, and pass the table.")
+    names = list(contents(Path(path)))
+    layer = choose_layer(path, names, settings, layer_for(role, names))
+    return with_defaults(read_layer(Path(path), layer), Path(path), layer)

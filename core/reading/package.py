@@ -6,7 +6,7 @@ import re
 import sqlite3
 from collections.abc import Callable, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Union
@@ -33,7 +33,8 @@ class Package:
 
     name: str
     verb: str
-    readers: Mapping[str, Callable[[], Table]]
+    readers: Mapping[str, Callable[[], Table]] = field(compare=False)
+    home: Finished
 
     @staticmethod
     def of(finished: Finished, *verbs: str) -> Package:
@@ -57,6 +58,15 @@ class Package:
             raise InputError(f"{self.name} has lost its layer '{layer}'. Run '{self.verb}' again.")
         return self.readers[layer]()
 
+    def count(self, layer: str) -> int:
+        """The rows of a layer; 0 if there is no such layer."""
+        if layer not in self:
+            return 0
+        if not isinstance(self.home, Path):
+            return len(self.table(layer))
+        counting = f"SELECT count(*) FROM {quoted(layer)}"  # noqa: S608
+        return int(_query(self.home, lambda database: database.execute(counting).fetchone()[0]))
+
     def stored(self, role: str) -> list[Table]:
         """The tables that were given as one input."""
         names = [name for name in self.readers if re.fullmatch(rf"{STORED}{role}(_\d+)?", name)]
@@ -79,18 +89,35 @@ def _in_memory(result: Result) -> Package:
     run = result._run
     tables = {table.name: table for table in run.stored_tables()}
     readers = {name: partial(source.__getitem__, name) for source in (result.layers, tables) for name in source}
-    return Package(f"the result of '{run.verb.name}'", run.verb.name, readers)
+    return Package(f"the result of '{run.verb.name}'", run.verb.name, readers, result)
 
 
 def _on_disk(path: Path) -> Package:
-    rows = _query(
-        path, lambda database: database.execute("SELECT table_name, description FROM gpkg_contents").fetchall()
-    )
-    signed = {name: found[1] for name, text in rows if (found := _SIGNED.fullmatch(text or "")) and found[2] == name}
+    signed = {name: verb for name, verb in contents(path).items() if verb}
     if "summary" not in signed:
         raise InputError(f"{path} is no result of netadjust. Give the GeoPackage that a run wrote as its output.")
     verb = signed["summary"]
-    return Package(path.name, verb, {name: partial(read_layer, path, name) for name in signed if signed[name] == verb})
+    readers = {name: partial(read_layer, path, name) for name in signed if signed[name] == verb}
+    return Package(path.name, verb, readers, path.resolve())
+
+
+def is_geopackage(path: str | Path) -> bool:
+    return str(path).lower().endswith(".gpkg")
+
+
+def contents(path: Path) -> dict[str, str | None]:
+    """The vector layers and tables of a GeoPackage, each with the verb that wrote it."""
+    asking = """SELECT table_name, description FROM gpkg_contents
+                WHERE data_type IN ('features', 'attributes') AND table_name <> 'layer_styles'"""
+    rows = _query(path, lambda database: database.execute(asking).fetchall())
+    matches = {name: _SIGNED.fullmatch(text or "") for name, text in rows}
+    return {name: found[1] if found and found[2] == name else None for name, found in matches.items()}
+
+
+def writer_of(path: Path, layer: str) -> str | None:
+    """The verb that wrote a layer of any file, if the rest of its result is still there."""
+    verbs = contents(path) if is_geopackage(path) else {}
+    return verbs.get(layer) if verbs.get(layer) == verbs.get("summary") == verbs.get(f"{STORED}options") else None
 
 
 def read_layer(path: Path, layer: str) -> Table:
@@ -134,7 +161,7 @@ def _geometry_column(database: sqlite3.Connection, layer: str) -> tuple[str | No
     column, organisation, code, definition = found
     if (organisation or "NONE").upper() != "NONE":
         return column, f"{organisation.upper()}:{code}"
-    is_defined = definition and definition != "undefined" and not definition.startswith(("LOCAL_CS", "ENGCRS"))
+    is_defined = definition and not re.match(r'(\w+\[")?undefined', definition, re.IGNORECASE)
     return column, definition if is_defined else None
 
 

@@ -9,6 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
+from ..feedback import listed
+from ..results.schema import STORED
 from ..table import Table
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".asc", ".xyz", ".prn")
@@ -35,6 +38,33 @@ class FileTable(Table):
 
 def is_text_file(path: str | Path) -> bool:
     return str(path).lower().endswith(TEXT_SUFFIXES)
+
+
+def split_address(address: str) -> tuple[str, dict[str, str]]:
+    """The path and the settings of ``file.gpkg|layername=points``."""
+    path, *parts = address.split("|")
+    settings = dict(part.partition("=")[::2] for part in parts)
+    if unknown := set(settings) - {"layername", "layerid", "subset"}:
+        raise InputError(f"{address}: '{unknown.pop()}' is not understood. Write file|layername=name.")
+    return path, settings
+
+
+def layer_for(role: str, names: Sequence[str]) -> str | None:
+    """The layer that serves as an input where none is named. In a result, that is what it stored of its own input."""
+    if f"{STORED}{role}" not in names:
+        return role
+    return None if f"{STORED}{role}_2" in names else f"{STORED}{role}"
+
+
+def choose_layer(path: str, names: Sequence[str], settings: Mapping[str, str], fallback: str | None) -> str:
+    wanted = settings.get("layername", {str(n): name for n, name in enumerate(names)}.get(settings.get("layerid", "")))
+    if wanted is None and len(names) == 1:
+        return names[0]
+    found = next((name for name in names if name.lower() == (wanted or fallback or "").lower()), None)
+    if found is None:
+        problem = f"has no layer '{wanted}'" if wanted else "has several layers"
+        raise InputError(f"{path} {problem}. Write '{path}|layername=' and one of {listed(names, 20, 'or')}.")
+    return found
 
 
 def unique_names(names: Sequence[str]) -> list[str]:
