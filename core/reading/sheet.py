@@ -158,15 +158,18 @@ class Sheet:
             self._numbers[role] = cells.numbers(self.table[self.columns[role]])
         return self._numbers[role]
 
-    def _row_units(self, role: str, rows: np.ndarray, known: Mapping[str, float]) -> dict[int, str]:
-        """From the column 'unit'. It must fit the row's 'value', and applies to its other readings where it fits."""
-        if "unit" not in self or not known or role.startswith("sd") or role == "length_km":
+    def _row_units(self, role: str, rows: np.ndarray, default: Unit, known: Mapping[str, float]) -> dict[int, str]:
+        """Those in the column 'unit' or 'sd_unit' that differ from the default. They must fit the row's 'value' or
+        'sd', and apply to its other readings where they fit.
+        """
+        column = "sd_unit" if role.startswith("sd") else "unit"
+        if column not in self or not known or role == "length_km":
             return {}
-        words = self.text("unit")
-        chosen = np.flatnonzero(rows & (words != "") & np.isfinite(self._read(role).values)).tolist()
-        units = {word: unit_named(word) or "unknown" for word in set(words[chosen])}
-        fitting = {*known, "unknown"}
-        return {row: units[words[row]] for row in chosen if role == "value" or units[words[row]] in fitting}
+        words, codes = self.coded(column)
+        units = [(unit_named(word) or "unknown") if word else default.name for word in words]
+        applies = [u != default.name and (role in ("value", "sd") or u in known or u == "unknown") for u in units]
+        chosen = np.flatnonzero(rows & np.array(applies)[codes] & np.isfinite(self._read(role).values))
+        return {row: units[code] for row, code in zip(chosen.tolist(), codes[chosen].tolist())}
 
     def numbers(self, role: str) -> np.ndarray:
         return self._quantities(role, np.ones(len(self), bool), Unit("", 1.0), {}, None, 1)
@@ -193,7 +196,8 @@ class Sheet:
         found = self._read(role)
         unit = self._unit_of(role, unit, known)
         plain = np.where(rows, found.values, np.nan)
-        own = {**self._row_units(role, rows, known), **{row: name for row, name in found.units.items() if rows[row]}}
+        own = self._row_units(role, rows, unit, known)
+        own.update({row: name for row, name in found.units.items() if rows[row]})
         complaints = {row: _AMBIGUOUS for row in found.ambiguous if rows[row]}
         self.has_sexagesimal |= unit.name == "dms" or bool(reader and found.unread)
         if unit.name == "dms":

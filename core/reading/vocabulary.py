@@ -90,6 +90,7 @@ _EAST, _NORTH = (
     _words("northing, northings, n, y, y coord, hochwert"),
 )
 _HEIGHT = _words("elevation, elev, h, z, z coord, altitude, alt, rl, level, ht, hgt, orthometric height")
+_SD_UNIT = _words("sd units, sigma unit")
 
 POINTS = Vocabulary(
     "point-columns",
@@ -105,6 +106,7 @@ POINTS = Vocabulary(
         "sd_east": (*_sd_of("east", *_EAST), "se", "sx"),
         "sd_north": (*_sd_of("north", *_NORTH), "sn", "sy"),
         "sd_height": (*_sd_of("height", *_HEIGHT), "sh", "sz"),
+        "sd_unit": _SD_UNIT,
         "datum": _words("datum point, constrained"),
         "datum_wt": _words("datum weight"),
         "geoid": _words("geoid height, geoid undulation, undulation, geoid separation"),
@@ -135,6 +137,7 @@ OBSERVATIONS = Vocabulary(
         "value": _words("observed, observed value, obs value, measured, measurement, observation, obs, val, reading"),
         "sd": (*_SD_WORDS[1:], "accuracy", "precision"),
         "unit": _words("units, value unit"),
+        "sd_unit": _SD_UNIT,
         "set": _words("set id, set no, setup, setup id, round, series"),
         "face": _words("telescope face"),
         "hi": _words("instrument height, inst height, inst ht, instr height, instrument ht, height of instrument, ih"),
