@@ -15,6 +15,15 @@ DATUM = (
         "the points allow.",
         common=True,
     ),
+    Option(
+        "fixed-points",
+        "Fixed points",
+        "Names, with commas between. All their given coordinates are held, in place of those in the column 'fix'.",
+        "ids",
+    ),
+    Option(
+        "datum-points", "Datum points", "Names, with commas between, in place of those in the column 'datum'.", "ids"
+    ),
 )
 
 READING = (
@@ -107,6 +116,12 @@ READING = (
         "How far from its point a line that names no points may end.",
         default=0.5,
         at_least=0,
+    ),
+    Option(
+        "leave-out",
+        "Observations to leave out",
+        "Their obs_id, with commas between. They are treated like rows whose 'use' is false.",
+        "ids",
     ),
 )
 

@@ -43,16 +43,17 @@ def find_entries(sheet: Sheet, heights_only: bool) -> list[Entry]:
         sheet.faults.add(
             f"{sheet.name} has minutes and seconds in columns of their own. Join each angle in one cell, like 40-47-30."
         )
-    wide = [name for name in sheet.columns if name in SCALAR_KINDS]
+    wide = [name for name in SCALAR_KINDS if name in sheet or (sheet.planned and f"sd_{name}" in sheet)]
     has_vectors = any(role in sheet for role in COMPONENTS)
     if "type" not in sheet and (has_vectors or not wide or "value" in sheet):
         which = ", which says whether dx, dy and dz are a 'vector' or a 'gnss' baseline" if has_vectors else ""
         sheet.missing(f"the observation type ('type'){which}")
         return []
-    if not (wide or has_vectors or "value" in sheet):
+    is_long = "value" in sheet or (sheet.planned and (not wide or _names_types(sheet)))
+    if not (wide or has_vectors or is_long):
         sheet.missing("the observed values ('value')")
         return []
-    if "value" not in sheet and not has_vectors:
+    if not (is_long or has_vectors):
         sheet.forget("type")  # in a wide table it says something else, such as the kind of boundary
 
     codes = _type_codes(sheet)
@@ -61,7 +62,7 @@ def find_entries(sheet: Sheet, heights_only: bool) -> list[Entry]:
         if KINDS[code].component >= 0:
             for axis, role in enumerate(COMPONENTS):
                 entries.append(Entry(code + axis, codes == code, role, _sd_role(sheet, role), f".{role[1]}"))
-        elif "value" in sheet:
+        elif is_long:
             entries.append(Entry(code, codes == code, "value", _sd_role(sheet, KINDS[code].name), ""))
     taken = np.any([np.zeros(len(sheet), bool), codes == _UNKNOWN, *(entry.rows for entry in entries)], axis=0)
     wide_entries = _wide_entries(sheet, wide, ~taken)
@@ -74,6 +75,10 @@ def find_entries(sheet: Sheet, heights_only: bool) -> list[Entry]:
             f"{sheet.name}: no observation stands in {named('row', np.flatnonzero(~taken & ~untyped) + 1)}."
         )
     return entries + wide_entries
+
+
+def _names_types(sheet: Sheet) -> bool:
+    return any(fold(word) in _TYPES for word in sheet.coded("type")[0])
 
 
 def _sd_role(sheet: Sheet, name: str) -> str:
@@ -111,9 +116,12 @@ def _type_codes(sheet: Sheet) -> np.ndarray:
 def _wide_entries(sheet: Sheet, wide: list[str], rows: np.ndarray) -> list[Entry]:
     entries = []
     aimed = sheet.text("to_id") != "" if wide else rows
-    for name in sorted(wide, key=lambda role: list(sheet.table.columns).index(sheet.columns[role])):
+    order = list(sheet.table.columns)
+    for name in sorted(wide, key=lambda role: order.index(sheet.columns[role if role in sheet else f"sd_{role}"])):
         free = rows & ~aimed if SCALAR_KINDS[name].ends == 1 else rows  # beside a target, whose height would it be?
         filled = free & sheet.filled(name) if free.any() else free
+        if sheet.planned:
+            filled = filled | (free & sheet.filled(f"sd_{name}"))
         if filled.any():
             entries.append(Entry(code_of(name), filled, name, _sd_role(sheet, name), f".{name}"))
         else:

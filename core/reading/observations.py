@@ -44,7 +44,7 @@ def read_observations(sheet: Sheet, entries: list[Entry], names: EndNames, units
     sheet.feedback.tick()
     _turn_second_face(sheet, entries, values)
     for entry, value in zip(entries, values):
-        _check_limits(sheet, entry, value, units, use)
+        _check_limits(sheet, entry, value, units, use & (not sheet.planned))
     sds = [_sds(sheet, entry, units, use & ~hold) for entry in entries]
 
     sheet.feedback.tick()
@@ -95,9 +95,10 @@ def read_observations(sheet: Sheet, entries: list[Entry], names: EndNames, units
 
 def _values(sheet: Sheet, entry: Entry, units: Units, use: np.ndarray) -> np.ndarray:
     if entry.value not in sheet:
-        sheet.missing(f"'{entry.value}', which the type '{entry.kind.name}' needs")
+        if not sheet.planned:
+            sheet.missing(f"'{entry.value}', which the type '{entry.kind.name}' needs")
         return np.full(len(sheet), np.nan)
-    empty = entry.rows & use & ~sheet.filled(entry.value)
+    empty = entry.rows & use & ~sheet.filled(entry.value) & (not sheet.planned)
     sheet.fault(empty, entry.value, "the value is empty. Fill it in, or set 'use' to false.")
     if entry.kind.angular:
         return sheet.angles(entry.value, units.angle_in, entry.rows, partial(_angle, entry.kind))

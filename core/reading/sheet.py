@@ -35,6 +35,7 @@ class Sheet:
         self.has_sexagesimal = False  # so that the report can write angles as the user does
         self.excused = np.zeros(len(table), bool)  # rows that are switched off, whose faults do not stop the run
         self.spoilt = np.zeros(len(table), bool)  # those of them that have one
+        self.planned = False  # its observations are yet to be made, and need no values
         self.hinted = dict(suggested)
         self._recognise(suggested)
 

@@ -23,6 +23,7 @@ from .layout import Entry, find_entries
 from .linking import link, warn_of_repeated_ids
 from .observations import Batch, ends_needed, read_observations
 from .opening import Source, open_sheet
+from .overrides import overridden
 from .points import read_points, without_repeats
 from .positions import METRE, Positions, read_positions
 from .sheet import Sheet
@@ -42,8 +43,14 @@ class Survey:
 
 
 def read_survey(
-    points: Source, observations: Sequence[Source], correlations: Source | None, options: Options, feedback: Feedback
+    points: Source,
+    observations: Sequence[Source],
+    correlations: Source | None,
+    options: Options,
+    feedback: Feedback,
+    planned: bool = False,
 ) -> Survey:
+    """``planned`` observations may lack their values, which are then NaN."""
     faults = Faults()
 
     def opened(sources: Sequence[Source], words: vocabulary.Vocabulary) -> list[Sheet]:
@@ -59,6 +66,8 @@ def read_survey(
     feedback.stage(0.02, "Reading the input")
     point_sheets, sheets = opened([points], vocabulary.POINTS), opened(observations, vocabulary.OBSERVATIONS)
     _refuse_twins(sheets)
+    for sheet in sheets:
+        sheet.planned = planned
     correlation_sheets = opened([] if correlations is None else [correlations], vocabulary.CORRELATIONS)
     positions = None
     for sheet in point_sheets:
@@ -86,7 +95,7 @@ def read_survey(
     _check_whole(point_sheets[0], all_points, rows)
     faults.raise_any()
     space = replace(space, geoid=geoid.heights(all_points.ids, all_points.given, crs)) if space.curved else space
-    network = Network(all_points, rows, pairs, space)
+    network = overridden(Network(all_points, rows, pairs, space), options, feedback)
     return Survey(network, units, geoid, point_sheets[0], sheets, next(iter(correlation_sheets), None))
 
 
