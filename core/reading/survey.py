@@ -23,7 +23,6 @@ from .layout import Entry, find_entries
 from .linking import link, warn_of_repeated_ids
 from .observations import Batch, ends_needed, read_observations
 from .opening import Source, open_sheet
-from .overrides import overridden
 from .points import read_points, without_repeats
 from .positions import METRE, Positions, read_positions
 from .sheet import Sheet
@@ -95,7 +94,7 @@ def read_survey(
     _check_whole(point_sheets[0], all_points, rows)
     faults.raise_any()
     space = replace(space, geoid=geoid.heights(all_points.ids, all_points.given, crs)) if space.curved else space
-    network = overridden(Network(all_points, rows, pairs, space), options, feedback)
+    network = Network(all_points, rows, pairs, space)
     return Survey(network, units, geoid, point_sheets[0], sheets, next(iter(correlation_sheets), None))
 
 
