@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..results.layer import ResultTable
-from .look import BLUE, BROWN, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, WHITE
-from .qml import Look, Rule, area, line, marker, rgb
+from ..results.shapes import round_down
+from .look import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, WHITE, enlargement
+from .observations import STATUSES, observations, shades  # noqa: F401
+from .qml import Look, Rule, area, arrow, at_vertex, enlarged, generated, line, marker, rgb, variable
 
 # label, shape, colour, size in millimetres
 ROLES = {
@@ -17,62 +21,77 @@ ROLES = {
     "fixed": ("Fixed", "triangle", INK, 4.0),
     "undetermined": ("Undetermined", "diamond", RED, 3.6),
 }
-# label, colour, width in millimetres, dashes; "large" and "worst" are shades of "ok" and "outlier"
-STATUSES = {
-    "unused": ("Not used", GREY, 0.25, "dot"),
-    "uncontrolled": ("Unchecked", GREY, 0.35, "solid"),
-    "held": ("Held", INK, 0.5, "solid"),
-    "ok": ("Fits: |w| up to 2", BLUE, 0.3, "solid"),
-    "large": ("Fits: |w| above 2", ORANGE, 0.6, "solid"),
-    "rejected": ("Rejected", RED, 0.8, "dash"),
-    "outlier": ("Outlier", RED, 0.8, "solid"),
-    "worst": ("The worst outlier", BROWN, 1.6, "solid"),
-}
-_LARGE = 2
+_SHIFT_SHARE = 0.3  # of a typical line, which all but the largest tenth of the shifts keep within
 
 
-def shades(observations: ResultTable) -> np.ndarray:
-    """The key of STATUSES for each row."""
-    status, size = observations["status"], np.abs(np.nan_to_num(observations["w"]))
-    worst = (status == "outlier") & (size >= _worst_from(observations))
-    return np.where(worst, "worst", np.where((status == "ok") & (size > _LARGE), "large", status))
+@dataclass(frozen=True)
+class Drawing:
+    """How an adjustment's precision is drawn."""
+
+    exaggeration: float = 1.0
+    sd_unit: float = 0.001  # in the unit of the map
+    typical_length: float = 100.0  # of a line, in the same
+    confidence: float = 0.95
+    bar_multiplier: float = 1.96  # from the sd of a height to that confidence
 
 
-def _worst_from(observations: ResultTable) -> float:
-    """One blunder makes outliers of its neighbours too, so the map must show where to look first."""
-    return 0.999 * float(np.abs(np.nan_to_num(observations["w"][observations["status"] == "outlier"])).max(initial=1))
+def look_of_layer(drawing: Drawing, table: ResultTable) -> Look:
+    if table.name == "points":
+        return _points(drawing, table)
+    if table.name in ("ellipses", "relative_ellipses"):
+        return _ellipses(drawing, table)
+    return {"observations": observations, "joins": _joins, "diagnostics": _diagnostics}.get(table.name, _plain)(table)
 
 
-def _points(_: ResultTable) -> Look:
-    return Look(
-        [
-            Rule(label, f"\"role\" = '{role}'", marker(shape, rgb(colour), rgb(INK), size))
-            for role, (label, shape, colour, size) in ROLES.items()
-        ],
-        "id",
-    )
+def _plain(_: ResultTable) -> Look:
+    return Look()
 
 
-def _observations(table: ResultTable) -> Look:
-    size, worst = 'coalesce(abs("w"), 0)', _worst_from(table)
-    conditions = {
-        "ok": f"\"status\" = 'ok' AND {size} <= {_LARGE}",
-        "large": f"\"status\" = 'ok' AND {size} > {_LARGE}",
-        "outlier": f"\"status\" = 'outlier' AND {size} < {worst}",
-        "worst": f"\"status\" = 'outlier' AND {size} >= {worst}",
+def _points(drawing: Drawing, table: ResultTable) -> Look:
+    shifts = np.hypot(table["d_east"], table["d_north"]) * drawing.sd_unit
+    shifts = shifts[shifts > 1e-6]
+    fitting = round_down(_SHIFT_SHARE * drawing.typical_length / np.quantile(shifts, 0.9)) if len(shifts) else np.inf
+    variables = {
+        "exaggeration": drawing.exaggeration,
+        "shift_share": min(max(fitting, 1) / drawing.exaggeration, 1),  # start values may be metres off
+        "sd_unit": drawing.sd_unit,
+        "bar_multiplier": drawing.bar_multiplier,
     }
-    return Look(
-        [
-            Rule(label, conditions.get(status, f"\"status\" = '{status}'"), line(rgb(colour), width, dashes))
-            for status, (label, colour, width, dashes) in STATUSES.items()
-        ]
-    )
+    scale, share, unit, multiplier = (variable(name, value) for name, value in variables.items())
+    given = f'translate($geometry, -"d_east" * {scale} * {share} * {unit}, -"d_north" * {scale} * {share} * {unit})'
+    reach = f'"sd_height" * {multiplier} * {scale} * {unit}'
+    bar = f"make_line(translate($geometry, 0, -{reach}), translate($geometry, 0, {reach}))"
+    cap = marker("line", rgb(GREEN), rgb(GREEN), 2)
+    rules = [
+        Rule(
+            f"Height, {100 * drawing.confidence:g} %, {enlargement(drawing.exaggeration)}",
+            '"sd_height" > 0',
+            generated("marker", bar, line(rgb(GREEN), 0.4) + at_vertex("first", cap) + at_vertex("last", cap)),
+            key="height_bars",
+            shown=bool((table["sd_height"] > 0).any()),
+        ),
+        Rule(
+            f"Shift, {enlargement(drawing.exaggeration * variables['shift_share'])}",
+            f'(abs("d_east") + abs("d_north")) * {unit} > 1e-5',
+            generated("marker", f"make_line({given}, $geometry)", arrow(rgb(RED), 0.35)),
+            key="shifts",
+            shown=False,
+        ),
+    ]
+    for role, (label, shape, colour, size) in ROLES.items():
+        symbol = marker(shape, rgb(colour), rgb(INK), size)
+        centre = marker("circle", rgb(WHITE if colour == INK else INK), rgb(INK, 0), 0.7)
+        rules.append(Rule(label, f"\"role\" = '{role}'", symbol if role == "unused" else symbol + centre))
+    tip = "id role east north height sd_east sd_north sd_height d_east d_north d_height"
+    return Look(rules, "id", tip.split(), variables)
 
 
-def _ellipses(table: ResultTable) -> Look:
-    colour = PINK if table.name == "ellipses" else GREEN
-    label = f"{100 * table['confidence'][0]:g} %, enlarged {table['scale'][0]:,.10g}×" if len(table) else ""
-    return Look([Rule(label, "", area(rgb(colour, 70), rgb(colour)))])
+def _ellipses(drawing: Drawing, table: ResultTable) -> Look:
+    colour, names = (PINK, ["id"]) if table.name == "ellipses" else (GREEN, ["from_id", "to_id"])
+    shape = enlarged(variable("exaggeration", '"scale"') + ' / "scale"')
+    label = f"{100 * drawing.confidence:g} %, {enlargement(drawing.exaggeration)}"
+    rule = Rule(label, "", generated("fill", shape, area(rgb(colour, 70), rgb(colour))), key="ellipse")
+    return Look([rule], None, [*names, "a", "b", "azimuth", "confidence"], {"exaggeration": drawing.exaggeration})
 
 
 def _joins(_: ResultTable) -> Look:
@@ -81,7 +100,8 @@ def _joins(_: ResultTable) -> Look:
             Rule("Join", '"tolerance" IS NULL', line(rgb(GREY), 0.3)),
             Rule("Within tolerance", "\"tolerance\" = 'pass'", line(rgb(GREEN), 0.4)),
             Rule("Beyond tolerance", "\"tolerance\" = 'fail'", line(rgb(RED), 0.9)),
-        ]
+        ],
+        tip=("from_id", "to_id", "distance", "sd_dist", "azimuth", "sd_az", "dh", "sd_dh", "ppm", "tolerance"),
     )
 
 
@@ -92,7 +112,8 @@ def _diagnostics(_: ResultTable) -> Look:
             Rule("Mirror solutions", "\"problem\" = 'mirror'", line(rgb(PINK), 0.6, "dash")),
             Rule("Weak in this direction", "\"problem\" = 'weak'", line(rgb(ORANGE), 0.6)),
             Rule("Can move like this", "\"shows\" LIKE 'motion%' AND \"problem\" <> 'weak'", line(rgb(RED), 0.6)),
-        ]
+        ],
+        tip=("id", "message", "advice"),
     )
 
 
@@ -101,15 +122,12 @@ def loops(_: ResultTable) -> Look:
         [
             Rule("Closes", "\"status\" = 'ok'", line(rgb(BLUE), 0.3)),
             Rule("Beyond tolerance", "\"status\" = 'exceeded'", line(rgb(RED), 1.0)),
-        ]
+        ],
+        tip=("kind", "points", "misclosure", "tolerance", "unit", "status"),
     )
 
 
 LOOKS = {
-    "points": _points,
-    "observations": _observations,
-    "ellipses": _ellipses,
-    "relative_ellipses": _ellipses,
-    "joins": _joins,
-    "diagnostics": _diagnostics,
+    name: lambda table: look_of_layer(Drawing(), table)
+    for name in ("points", "observations", "ellipses", "relative_ellipses", "joins", "diagnostics")
 }
