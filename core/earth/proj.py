@@ -211,3 +211,18 @@ def sample_geoid(path: str, geographic: np.ndarray) -> np.ndarray:
 def _apply(transformer: Any, *axes: np.ndarray) -> np.ndarray:
     # pyproj takes an array of one element for a scalar, which numpy deprecates; a list is safe.
     return np.column_stack(transformer.transform(*(axis.tolist() if len(axis) == 1 else axis for axis in axes)))
+
+
+@functools.lru_cache(maxsize=32)
+@_on_own_thread
+def sidecar_wkt(crs: Crs) -> str:
+    """For a .prj file: Esri's dialect, which every GIS reads, unless that would lose the axes or a datum shift."""
+    import pyproj
+
+    whole = pyproj.CRS(crs.wkt)
+    if whole.is_bound or crs.mirrored or crs.kind == "local":
+        return crs.legacy_wkt or crs.wkt
+    try:
+        return str(whole.to_wkt("WKT1_ESRI") or crs.wkt)
+    except pyproj.exceptions.CRSError:
+        return crs.legacy_wkt or crs.wkt
