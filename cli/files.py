@@ -12,31 +12,43 @@ from typing import TYPE_CHECKING, Any
 from ..core.errors import InputError
 
 if TYPE_CHECKING:
-    from ..core.catalogue.verb import Input
+    from ..core.catalogue.verb import Input, Verb
     from ..core.feedback import Feedback
     from ..core.reading.opening import Source
     from ..core.table import Table
 
+_TYPES = {
+    "bool": "BOOLEAN",
+    "int16": "SMALLINT",
+    "int32": "MEDIUMINT",
+    "int64": "INTEGER",
+    "float32": "FLOAT",
+    "float64": "REAL",
+    "datetime64[D]": "DATE",
+    "datetime64[ms]": "DATETIME",
+}
 
-def open_source(address: str, entry: Input, output: Path | None, feedback: Feedback) -> Source:
+
+def open_source(address: str, verb: Verb, entry: Input, output: Path | None, feedback: Feedback) -> Source:
     from ..core.reading.package import is_geopackage, read_layer
     from ..core.reading.source import TextFile, choose_layer, is_text_file, layer_for, split_address
     from ..core.results.schema import STORED
 
     path, settings = split_address(address)
-    if is_text_file(path) and entry.sort == "table":
+    if is_text_file(path):
         if "subset" in settings:
             raise InputError(f"{address}: a text file cannot be filtered. Switch rows off with a column 'use'.")
         return TextFile(Path(path))
     kinds = _layers(path)
     layer = choose_layer(path, list(kinds), settings, layer_for(entry.name, list(kinds)))
-    if output and layer.startswith(STORED) and Path(path).resolve() == output.resolve():
+    is_replaced = layer.startswith(STORED) or (entry.sort == "layer" and layer in (own.name for own in verb.layers))
+    if output and is_replaced and Path(path).resolve() == output.resolve():
         raise InputError(f"{path} (layer {layer}) would be replaced by this run's own output. Choose another output.")
     if entry.sort == "layer" and is_geopackage(path) and "subset" not in settings:
-        return read_layer(Path(path), layer)
+        return read_layer(Path(path), layer, for_copy=True)
     if entry.sort == "layer" and kinds[layer]:
         feedback.warn(f"{address} is read without its M values, and with curves as lines. A GeoPackage keeps both.")
-    return _read(path, layer, settings.get("subset"), len(kinds) > 1)
+    return _read(path, layer, settings.get("subset"), len(kinds) > 1, entry.sort == "layer")
 
 
 def read_table(source: str | os.PathLike[str], layer: str | None = None) -> Table:
@@ -75,7 +87,7 @@ def _layers(path: str) -> dict[str, bool]:
     return dict.fromkeys(names, any("geometry types are not supported" in str(said.message) for said in caught))
 
 
-def _read(path: str, layer: str, subset: str | None, is_one_of_several: bool) -> Table:
+def _read(path: str, layer: str, subset: str | None, is_one_of_several: bool, for_copy: bool = False) -> Table:
     import pyogrio
 
     from ..core.reading.defaults import with_defaults
@@ -86,6 +98,8 @@ def _read(path: str, layer: str, subset: str | None, is_one_of_several: bool) ->
     columns = {str(key): _restored(column, kind) for key, column, kind in zip(meta["fields"], fields, meta["dtypes"])}
     label = Path(path).name + f" (layer {layer})" * is_one_of_several
     table = Table(columns, name=label, geometry=None if geometry is None else geometry.tolist(), crs=meta["crs"])
+    if for_copy:
+        table.types = {name: _TYPES[str(kind)] for name, kind in zip(columns, meta["dtypes"]) if str(kind) in _TYPES}
     return with_defaults(table, Path(path), layer)
 
 

@@ -92,7 +92,7 @@ def _run(verb: Verb, given: argparse.Namespace, terminal: Terminal) -> None:
         names, opened = getattr(given, entry.name), []
         for name in names if entry.several else [names] * bool(names or not entry.optional):
             with faults.collected():
-                opened.append(_open(name, entry, given.output, feedback))
+                opened.append(_open(name, verb, entry, given.output, feedback))
         sources[entry.name] = opened if entry.several else next(iter(opened), None)
     options = {option.name: getattr(given, option.keyword) for option in verb.options}
     with faults.collected():
@@ -103,9 +103,9 @@ def _run(verb: Verb, given: argparse.Namespace, terminal: Terminal) -> None:
     terminal.show(result)
 
 
-def _open(name: str, entry: Input, output: Path | None, feedback: Feedback) -> Any:
+def _open(name: str, verb: Verb, entry: Input, output: Path | None, feedback: Feedback) -> Any:
     if not entry.is_path:
-        return open_source(name, entry, output, feedback)
+        return open_source(name, verb, entry, output, feedback)
     if output and Path(name).resolve() == output.resolve():
         raise InputError(f"{name} would be replaced by this run's own output. Choose another output.")
     return Path(name)

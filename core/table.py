@@ -26,6 +26,8 @@ class Table:
         One WKB geometry, or ``None``, for each row.
     crs
         The CRS of the geometry and of the coordinate columns, in any form that PROJ reads.
+    types
+        By column, the GeoPackage type that a copy of the table is to have. Others are typed by their cells.
     """
 
     _defaults: Defaults | None = None  # of the package that the table is a layer of
@@ -37,11 +39,13 @@ class Table:
         name: str = "table",
         geometry: Sequence[bytes | None] | None = None,
         crs: str | None = None,
+        types: Mapping[str, str] | None = None,
     ) -> None:
         self.name = name
         self.columns = {str(key): _as_column(values) for key, values in columns.items()}
         self.geometry = geometry
         self.crs = crs
+        self.types = dict(types or {})
         lengths = {key: len(values) for key, values in self.columns.items()}
         if geometry is not None:
             lengths["the geometry"] = len(geometry)

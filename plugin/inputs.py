@@ -33,6 +33,8 @@ from .defaults import defaults_of
 from .parameters import crs_definition
 
 Reader = Callable[[Callable[[], None]], Any]
+# By the number of Qt's type, whose names differ between its versions.
+_TYPES = {1: "BOOLEAN", 2: "MEDIUMINT", 4: "INTEGER", 6: "REAL", 12: "BLOB", 14: "DATE", 16: "DATETIME"}
 _PLAIN = {str, int, float, bool, type(None)}
 
 
@@ -59,7 +61,7 @@ def take_hold(value: Any, entry: Input, context: QgsProcessingContext, selected_
     about = Table(
         {}, name=_name(layer) + " (selected features)" * (chosen is not None), crs=crs_definition(layer.crs())
     )
-    about._defaults = defaults_of(layer)
+    about._defaults, about.types = defaults_of(layer), {} if is_table else _types(layer)
     if is_table and untouched and layer.providerType() == "delimitedtext":
         chosen = set(layer.allFeatureIds()) if chosen is None else chosen
         layer = _untyped_twin(layer, context)
@@ -78,7 +80,7 @@ def _layer(value: Any, entry: Input, context: QgsProcessingContext) -> QgsVector
         if isinstance(value, QgsVectorLayer)
         else QgsProcessingUtils.mapLayerFromString(str(value), context, False)
     )
-    if layer is None and entry.sort == "table" and is_text_file(str(value)) and "://" not in str(value):
+    if layer is None and is_text_file(str(value)) and "://" not in str(value):
         return None
     if layer is None:
         layer = QgsProcessingUtils.mapLayerFromString(str(value), context, True)
@@ -87,6 +89,16 @@ def _layer(value: Any, entry: Input, context: QgsProcessingContext) -> QgsVector
             f"{value} cannot be read as a vector layer or table. Check its path, or choose the layer again."
         )
     return layer
+
+
+def _types(layer: QgsVectorLayer) -> dict[str, str]:
+    types = {}
+    for field in layer.fields():
+        kind = _TYPES.get(int(getattr(field.type(), "value", field.type())), "TEXT")
+        types[field.name()] = f"TEXT({field.length()})" if kind == "TEXT" and field.length() > 0 else kind
+    if is_geopackage(_file_of(layer)):
+        types.update({layer.fields()[index].name(): "KEY" for index in layer.primaryKeyAttributes()})
+    return types
 
 
 def _name(layer: QgsVectorLayer) -> str:
@@ -163,9 +175,13 @@ def _read(
                 shapes.append(shape(feature.geometry()))
     cells = zip(*rows) if rows else [()] * fields.count()
     columns = {field.name(): _plain(column) for field, column in zip(fields, cells)}
-    if "fid" in columns and all(not isinstance(cell, str) or cell == "Autogenerate" for cell in columns["fid"]):
+    if (
+        "fid" in columns
+        and not about.types
+        and all(not isinstance(cell, str) or cell == "Autogenerate" for cell in columns["fid"])
+    ):
         del columns["fid"]  # a GeoPackage's key, and no attribute of the user's
-    table = Table(columns, name=about.name, geometry=shapes if shape else None, crs=about.crs)
+    table = Table(columns, name=about.name, geometry=shapes if shape else None, crs=about.crs, types=about.types)
     table._defaults = about._defaults
     return table
 

@@ -34,7 +34,12 @@ from ..core.results.schema import Layer
 SELECTED_ONLY, PREFER_STORED = "SELECTED_ONLY", "PREFER_STORED"
 OUTPUT, OUTPUT_PACKAGE, OUTPUT_REPORT = "OUTPUT", "OUTPUT_PACKAGE", "OUTPUT_REPORT"
 _TYPES = QgsProcessing.SourceType
-_SINK_TYPES = {None: _TYPES.TypeVector, "Point": _TYPES.TypeVectorPoint, "Polygon": _TYPES.TypeVectorPolygon}
+_SINK_TYPES = {
+    None: _TYPES.TypeVector,
+    "Point": _TYPES.TypeVectorPoint,
+    "Polygon": _TYPES.TypeVectorPolygon,
+    "Geometry": _TYPES.TypeVectorAnyGeometry,
+}
 
 
 def key_of(declared: Input | Option | Layer) -> str:
@@ -56,10 +61,9 @@ def definitions(verb: Verb) -> Iterator[QgsProcessingParameterDefinition]:
             selected = QgsProcessingParameterBoolean(SELECTED_ONLY, f"Only the selected {entry.label.lower()}", False)
             yield _explained(selected, "In each layer that has a selection.", advanced=True)
         else:
-            source = QgsProcessingParameterFeatureSource(
-                key_of(entry), entry.label, [_TYPES.TypeVector], None, entry.optional
-            )
-            yield _explained(source, entry.help, advanced=entry.optional)
+            kind = _TYPES.TypeVectorAnyGeometry if entry.sort == "layer" else _TYPES.TypeVector
+            source = QgsProcessingParameterFeatureSource(key_of(entry), entry.label, [kind], None, entry.optional)
+            yield _explained(source, entry.help, advanced=entry.name == "correlations")
     for option in verb.options:
         words = f" One of: {', '.join(option.choices)}." if option.choices else ""
         yield _explained(_parameter(option), option.help + words, advanced=not option.common)

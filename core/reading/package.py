@@ -120,9 +120,9 @@ def writer_of(path: Path, layer: str) -> str | None:
     return verbs.get(layer) if verbs.get(layer) == verbs.get("summary") == verbs.get(f"{STORED}options") else None
 
 
-def read_layer(path: Path, layer: str) -> Table:
-    """Any layer of any GeoPackage, with its geometry as it is stored and without its key."""
-    table: Table = _query(path, lambda database: _table(database, layer, f"{path.name} (layer {layer})"))
+def read_layer(path: Path, layer: str, for_copy: bool = False) -> Table:
+    """Any layer of any GeoPackage, with its geometry as it is stored. Only a copy needs its key and its types."""
+    table: Table = _query(path, lambda database: _table(database, layer, f"{path.name} (layer {layer})", for_copy))
     return table
 
 
@@ -137,17 +137,17 @@ def _query(path: Path, ask: Callable[[sqlite3.Connection], Any]) -> Any:
         raise InputError(f"{path} cannot be read as a GeoPackage: {error}.") from None
 
 
-def _table(database: sqlite3.Connection, layer: str, label: str) -> Table:
+def _table(database: sqlite3.Connection, layer: str, label: str, for_copy: bool) -> Table:
     declared = database.execute(f"PRAGMA table_info({quoted(layer)})").fetchall()
     shape_column, crs = _geometry_column(database, layer)
     rows = database.execute(f"SELECT * FROM {quoted(layer)}").fetchall()  # noqa: S608
-    columns, geometry = {}, None
+    columns, types, geometry = {}, {}, None
     for (_, name, kind, _, _, is_key), cells in zip(declared, zip(*rows) if rows else [()] * len(declared)):
         if name == shape_column:
             geometry = [_wkb(blob) for blob in cells]
-        elif not is_key:
-            columns[name] = _column(cells, kind.upper())
-    return Table(columns, name=label, geometry=geometry, crs=crs)
+        elif for_copy or not is_key:
+            columns[name], types[name] = _column(cells, kind.upper()), "KEY" if is_key else kind.upper()
+    return Table(columns, name=label, geometry=geometry, crs=crs, types=types if for_copy else None)
 
 
 def _geometry_column(database: sqlite3.Connection, layer: str) -> tuple[str | None, str | None]:
