@@ -40,7 +40,7 @@ def open_source(address: str, verb: Verb, entry: Input, output: Path | None, fee
             raise InputError(f"{address}: a text file cannot be filtered. Switch rows off with a column 'use'.")
         return TextFile(Path(path))
     kinds = _layers(path)
-    layer = choose_layer(path, list(kinds), settings, layer_for(entry.name, list(kinds)))
+    layer = choose_layer(path, list(kinds), settings, layer_for(verb, entry, list(kinds)))
     is_replaced = layer.startswith(STORED) or (entry.sort == "layer" and layer in (own.name for own in verb.layers))
     if output and is_replaced and Path(path).resolve() == output.resolve():
         raise InputError(f"{path} (layer {layer}) would be replaced by this run's own output. Choose another output.")

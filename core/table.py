@@ -31,6 +31,7 @@ class Table:
     """
 
     _defaults: Defaults | None = None  # of the package that the table is a layer of
+    _sd_unit: str | None = None  # where the table holds the points of a result
 
     def __init__(
         self,

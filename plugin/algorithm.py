@@ -96,7 +96,7 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
             selected_only = self.parameterAsBoolean(parameters, SELECTED_ONLY, context)
             self._readers = {
                 entry.name: [
-                    take_hold(one, entry, context, selected_only and entry.several)
+                    take_hold(one, self._verb, entry, context, selected_only and entry.several)
                     for one in _values(parameters, key_of(entry))
                 ]
                 for entry in self._verb.inputs

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsProviderRegistry, QgsVectorLayer
@@ -10,7 +11,7 @@ from qgis.core import QgsMapLayer, QgsProviderRegistry, QgsVectorLayer
 from ..core.catalogue.adjust import ADJUST
 from ..core.feedback import Feedback
 from ..core.options import settle
-from ..core.reading.defaults import Defaults, departures, stored_defaults
+from ..core.reading.defaults import Defaults, departures, stored_defaults, stored_sd_unit
 from ..core.reading.package import Package
 from ..core.results.result import Result
 
@@ -20,9 +21,21 @@ _PROPERTY = "netadjust/options"
 def defaults_of(layer: QgsVectorLayer) -> Defaults | None:
     if carried := layer.customProperty(_PROPERTY):
         return Defaults(f"the layer '{layer.name()}'", json.loads(carried))
+    address = _address(layer)
+    return stored_defaults(*address) if address else None
+
+
+def sd_unit_of(layer: QgsVectorLayer) -> str | None:
+    """That of the points of a result. Outside its package, only the alias of a field tells."""
+    address = _address(layer)
+    found = re.fullmatch(r"SD east \((mm|cm|m|ft)\)", layer.attributeAlias(layer.fields().indexOf("sd_east")))
+    return (stored_sd_unit(*address) if address else None) or (found[1] if found else None)
+
+
+def _address(layer: QgsVectorLayer) -> tuple[Path, str] | None:
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     path, name = parts.get("path"), parts.get("layerName")
-    return stored_defaults(Path(path), name) if path and name and Path(path).is_file() else None
+    return (Path(path), name) if path and name and Path(path).is_file() else None
 
 
 def hand_on_defaults(result: Result, temporary: QgsMapLayer | None, feedback: Feedback) -> None:

@@ -24,12 +24,12 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
-from ..core.catalogue.verb import Input
+from ..core.catalogue.verb import Input, Verb
 from ..core.errors import InputError
 from ..core.reading.package import contents, is_geopackage
 from ..core.reading.source import TextFile, is_text_file, layer_for
 from ..core.table import Table
-from .defaults import defaults_of
+from .defaults import defaults_of, sd_unit_of
 from .parameters import crs_definition
 
 Reader = Callable[[Callable[[], None]], Any]
@@ -38,7 +38,7 @@ _TYPES = {1: "BOOLEAN", 2: "MEDIUMINT", 4: "INTEGER", 6: "REAL", 12: "BLOB", 14:
 _PLAIN = {str, int, float, bool, type(None)}
 
 
-def take_hold(value: Any, entry: Input, context: QgsProcessingContext, selected_only: bool) -> Reader:
+def take_hold(value: Any, verb: Verb, entry: Input, context: QgsProcessingContext, selected_only: bool) -> Reader:
     """``value`` is one layer of a parameter, in any of the forms that Processing allows."""
     definition = value if isinstance(value, QgsProcessingFeatureSourceDefinition) else None
     if definition:
@@ -47,7 +47,7 @@ def take_hold(value: Any, entry: Input, context: QgsProcessingContext, selected_
         value = value.value(context.expressionContext())[0]
     if entry.is_path:
         return lambda _: Path(_file_of(value) if isinstance(value, QgsVectorLayer) else value)
-    layer = _layer(value, entry, context)
+    layer = _layer(value, verb, entry, context)
     if layer is None:
         return lambda _: TextFile(Path(value))
 
@@ -61,7 +61,8 @@ def take_hold(value: Any, entry: Input, context: QgsProcessingContext, selected_
     about = Table(
         {}, name=_name(layer) + " (selected features)" * (chosen is not None), crs=crs_definition(layer.crs())
     )
-    about._defaults, about.types = defaults_of(layer), {} if is_table else _types(layer)
+    about._defaults, about._sd_unit = defaults_of(layer), sd_unit_of(layer)
+    about.types = {} if is_table else _types(layer)
     if is_table and untouched and layer.providerType() == "delimitedtext":
         chosen = set(layer.allFeatureIds()) if chosen is None else chosen
         layer = _untyped_twin(layer, context)
@@ -69,11 +70,11 @@ def take_hold(value: Any, entry: Input, context: QgsProcessingContext, selected_
     return partial(_read, QgsVectorLayerFeatureSource(layer), layer.fields(), shape, chosen, about)
 
 
-def _layer(value: Any, entry: Input, context: QgsProcessingContext) -> QgsVectorLayer | None:
+def _layer(value: Any, verb: Verb, entry: Input, context: QgsProcessingContext) -> QgsVectorLayer | None:
     """None for a text file that the core reads itself."""
     if isinstance(value, (str, Path)) and is_geopackage(value) and "|" not in str(value) and Path(value).is_file():
         names = list(contents(Path(value)))
-        if (fitting := layer_for(entry.name, names)) in names:
+        if (fitting := layer_for(verb, entry, names)) in names:
             value = f"{value}|layername={fitting}"
     layer = (
         value
@@ -182,7 +183,7 @@ def _read(
     ):
         del columns["fid"]  # a GeoPackage's key, and no attribute of the user's
     table = Table(columns, name=about.name, geometry=shapes if shape else None, crs=about.crs, types=about.types)
-    table._defaults = about._defaults
+    table._defaults, table._sd_unit = about._defaults, about._sd_unit
     return table
 
 

@@ -23,7 +23,7 @@ ResultLike = Union[Result, str, "os.PathLike[str]"]
 
 def run(verb: Verb, progress: Progress | None, options: Mapping[str, Any], **given: Any) -> Result:
     """What is ``given`` beside the verb's inputs is passed on as it is."""
-    sources = {**given, **{entry.name: _sources(entry, given[entry.name]) for entry in verb.inputs}}
+    sources = {**given, **{entry.name: _sources(verb, entry, given[entry.name]) for entry in verb.inputs}}
     feedback = Feedback(progress)
     with feedback.explaining():
         result = verb.run(*complete(verb, sources, options, feedback), feedback)
@@ -32,15 +32,15 @@ def run(verb: Verb, progress: Progress | None, options: Mapping[str, Any], **giv
     return result
 
 
-def _sources(entry: Input, given: Any) -> Any:
+def _sources(verb: Verb, entry: Input, given: Any) -> Any:
     if given is None and entry.optional:
         return None
     if entry.is_path:
         return _path_or_result(entry, given)
     if not entry.several:
-        return _table(given, entry, entry.name)
+        return _table(given, verb, entry, entry.name)
     several = given if isinstance(given, (list, tuple)) else [given]
-    return [_table(one, entry, entry.name + f" {n}" * (len(several) > 1)) for n, one in enumerate(several, 1)]
+    return [_table(one, verb, entry, entry.name + f" {n}" * (len(several) > 1)) for n, one in enumerate(several, 1)]
 
 
 def _path_or_result(entry: Input, given: Any) -> Path | Result:
@@ -52,12 +52,12 @@ def _path_or_result(entry: Input, given: Any) -> Path | Result:
     raise InputError(f"{entry.name}: give {wanted}, not a {type(given).__name__}.")
 
 
-def _table(given: Any, entry: Input, name: str) -> Table | TextFile:
+def _table(given: Any, verb: Verb, entry: Input, name: str) -> Table | TextFile:
     if isinstance(given, Table):
         return given
     if isinstance(given, (str, os.PathLike)):
         if is_geopackage(os.fspath(given).partition("|")[0]):
-            return _package_layer(os.fspath(given), entry)
+            return _package_layer(os.fspath(given), verb, entry)
         if not is_text_file(Path(given)):
             raise InputError(
                 f"{given} is no text file or GeoPackage. Read it with netadjust.cli.read_table, and pass the table."
@@ -68,10 +68,10 @@ def _table(given: Any, entry: Input, name: str) -> Table | TextFile:
     return Table(given, name=name)
 
 
-def _package_layer(address: str, entry: Input) -> Table:
+def _package_layer(address: str, verb: Verb, entry: Input) -> Table:
     path, settings = split_address(address)
     if "subset" in settings:
         raise InputError(f"{address}: to filter a layer, read it with netadjust.cli.read_table, and pass the table.")
     names = list(contents(Path(path)))
-    layer = choose_layer(path, names, settings, layer_for(entry.name, names))
+    layer = choose_layer(path, names, settings, layer_for(verb, entry, names))
     return with_defaults(read_layer(Path(path), layer, entry.sort == "layer"), Path(path), layer)

@@ -18,6 +18,7 @@ from ..results.summary import as_text
 from ..table import Table
 from . import cells
 from .package import Finished, Package, writer_of
+from .source import reads_network
 
 _PREPARING = ("import", "parcels")  # the verbs whose own layers are input for another
 _STORED_INPUT = re.compile(rf"{STORED}(points|observations(_\d+)?)")
@@ -45,8 +46,15 @@ def stored_defaults(finished: Finished, layer: str) -> Defaults | None:
     return Defaults(package.name, options, correlations if package.count(correlations) else None, package)
 
 
+def stored_sd_unit(path: Path, layer: str) -> str | None:
+    """That of the points of a result."""
+    return Package.of(path).summary.get("length-sd-unit") if layer == "points" and writer_of(path, layer) else None
+
+
 def with_defaults(table: Table, finished: Finished, layer: str) -> Table:
+    """The table of a layer, with what its package knows of it."""
     table._defaults = stored_defaults(finished, layer)
+    table._sd_unit = stored_sd_unit(finished, layer) if isinstance(finished, Path) else None
     return table
 
 
@@ -55,7 +63,7 @@ def complete(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The sources and the settled options of a run, with what its layers have stored in place of what is not given."""
     given = {key: value for key, value in given.items() if value is not None and value != ""}
-    if not {"points", "observations", "correlations"} <= set(sources):
+    if not reads_network(verb):
         return dict(sources), settle(verb.options, given)
     points, observations = sources["points"], sources["observations"]
     defaults = _defaults_of(points)

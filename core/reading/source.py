@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..catalogue.verb import Input, Verb
 from ..errors import InputError
 from ..feedback import listed
 from ..results.schema import STORED
@@ -49,11 +50,16 @@ def split_address(address: str) -> tuple[str, dict[str, str]]:
     return path, settings
 
 
-def layer_for(role: str, names: Sequence[str]) -> str | None:
-    """The layer that serves as an input where none is named. In a result, that is what it stored of its own input."""
-    if f"{STORED}{role}" not in names:
-        return role
-    return None if f"{STORED}{role}_2" in names else f"{STORED}{role}"
+def reads_network(verb: Verb) -> bool:
+    return {"points", "observations"} <= {entry.name for entry in verb.inputs}
+
+
+def layer_for(verb: Verb, entry: Input, names: Sequence[str]) -> str | None:
+    """The layer to take if none is named. A result gives a network from its stored input, or else its points."""
+    stored = f"{STORED}{entry.name}"
+    if reads_network(verb):
+        return entry.name if stored not in names else None if f"{stored}_2" in names else stored
+    return "points" if entry.sort == "table" and entry.name not in names else entry.name
 
 
 def choose_layer(path: str, names: Sequence[str], settings: Mapping[str, str], fallback: str | None) -> str:
