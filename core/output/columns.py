@@ -2,7 +2,35 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
+
+from ..table import Table
+
+_OF_CELLS = {bool: "BOOLEAN", int: "INTEGER", float: "REAL", str: "TEXT", bytes: "BLOB"}
+_KNOWN = re.compile(r"BOOLEAN|(TINY|SMALL|MEDIUM)?INT|INTEGER|FLOAT|DOUBLE|REAL|(TEXT|BLOB)(\(\d+\))?|DATE(TIME)?")
+
+
+def stored(table: Table, name: str) -> tuple[str, np.ndarray]:
+    """A column's type in a GeoPackage, which is the declared one where there is one, and its cells."""
+    declared = table.types.get(name, "")
+    if declared == "KEY":
+        return declared, _completed(table[name])
+    kind, cells = typed(table[name])
+    return declared if _KNOWN.fullmatch(declared) else _OF_CELLS[kind], cells
+
+
+def _completed(keys: np.ndarray) -> np.ndarray:
+    """Features that are not saved yet have no key of their own."""
+    numbers, taken = [], set()
+    highest = max((key for key in keys.tolist() if isinstance(key, int)), default=0)
+    for key in keys.tolist():
+        is_own = isinstance(key, int) and key not in taken
+        highest += not is_own
+        numbers.append(key if is_own else highest)
+        taken.add(numbers[-1])
+    return np.array(numbers, np.int64)
 
 
 def typed(column: np.ndarray) -> tuple[type, np.ndarray]:

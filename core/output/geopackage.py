@@ -19,15 +19,15 @@ from ..errors import InputError
 from ..feedback import named
 from ..results.layer import ResultTable, free_name
 from ..results.schema import SIGNATURE
-from ..styles.look import style_of
+from ..results.shapes import Shapes, StoredShapes
+from ..styles.look import look_of, style_of
 from ..table import Table
 from . import bulk, metadata
-from .columns import typed
+from .columns import stored
 from .files import check_writable, replacing
 from .spatial_index import add_spatial_index
 
 _ROWS_AT_ONCE = 10_000
-_SQL_TYPES = {bool: "BOOLEAN", int: "INTEGER", float: "REAL", str: "TEXT", bytes: "BLOB"}
 _APPLICATION_ID = 0x47504B47  # "GPKG"
 
 
@@ -87,39 +87,56 @@ def _own_tables(database: sqlite3.Connection, verb: str) -> list[str]:
 
 
 def _write_table(database: sqlite3.Connection, table: Table, verb: str, tick: Callable[[], None]) -> None:
-    shapes = table.shapes if isinstance(table, ResultTable) else None
-    columns: dict[str, tuple[type, np.ndarray]] = {}
-    for name, column in table.columns.items():
-        columns[free_name(name, columns)] = typed(column)
-    definitions = [f"{metadata.quoted(name)} {_SQL_TYPES[kind]}" for name, (kind, _) in columns.items()]
+    shapes = table.geometry if isinstance(table.geometry, (Shapes, StoredShapes)) else None
+    columns: dict[str, tuple[str, np.ndarray]] = {}
+    for name in table.columns:
+        columns[name if isinstance(table, ResultTable) else free_name(name, columns)] = stored(table, name)
+    key = next((name for name, (kind, _) in columns.items() if kind == "KEY"), None)
+    key = key or ("fid" if "fid" not in map(str.lower, columns) else free_name("new_fid", columns))
     geometry_type = None if table.geometry is None else shapes.geometry.upper() if shapes is not None else "GEOMETRY"
+    definitions = [
+        f"{metadata.quoted(key)} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL",
+        *[f"geom {geometry_type}"] * bool(geometry_type),
+        *(
+            f"{metadata.quoted(name)} {kind.replace('KEY', 'INTEGER')}"
+            for name, (kind, _) in columns.items()
+            if name != key
+        ),
+    ]
+    database.execute(f"CREATE TABLE {metadata.quoted(table.name)} ({', '.join(definitions)})")
     srs = metadata.srs_id(database, proj.describe(table.crs) if table.crs else None)
-    if geometry_type:
-        definitions.insert(0, f"geom {geometry_type}")
-    name = metadata.quoted(table.name)
-    database.execute(f"CREATE TABLE {name} (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {', '.join(definitions)})")
-
-    header = b"GP\x00\x01" + struct.pack("<i", srs)  # little-endian, without an envelope
-    filled = {key: column for key, (_, column) in columns.items() if not _is_empty(column)}
-    targets = ["geom"] * bool(geometry_type) + list(map(metadata.quoted, filled))
-    for first in range(0, len(table) if targets else 0, _ROWS_AT_ONCE):
-        tick()
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        values = [bulk.bound(column[rows]) for column in filled.values()]
-        if shapes is not None:
-            values.insert(0, [blob and bytearray(blob) for blob in shapes.encoded(rows, header)])  # quicker to bind
-        elif table.geometry is not None:
-            values.insert(0, [header + wkb if wkb else None for wkb in table.geometry[rows]])
-        bulk.insert(database, f"{name} ({', '.join(targets)})", values)
+    _insert(database, table, {name: cells for name, (_, cells) in columns.items() if not _is_empty(cells)}, srs, tick)
 
     bounds = shapes.bounds if shapes is not None else None
     metadata.register_layer(
-        database, table.name, SIGNATURE.format(verb=verb, name=table.name), geometry_type, srs, bounds
+        database, table.name, SIGNATURE.format(verb=verb, name=table.name), srs if geometry_type else None, bounds
     )
+    if geometry_type:
+        metadata.register_geometry(database, table.name, geometry_type, srs, shapes)
     if bounds is not None:
-        add_spatial_index(database, table.name, bounds)
+        ids = columns[key][1] if key in columns else np.arange(len(table)) + 1
+        add_spatial_index(database, table.name, key, ids, bounds)
     if isinstance(table, ResultTable):
-        metadata.save_style(database, table.name, "geom" if geometry_type else "", style_of(table))
+        look, column = look_of(table), "geom" if geometry_type else ""
+        for variant, other in {"": look, **look.alternatives}.items():
+            metadata.save_style(database, table.name, column, style_of(table, other), variant)
+
+
+def _insert(
+    database: sqlite3.Connection, table: Table, columns: dict[str, np.ndarray], srs: int, tick: Callable[[], None]
+) -> None:
+    header = b"GP\x00\x01" + struct.pack("<i", srs)  # little-endian, without an envelope
+    targets = ["geom"] * (table.geometry is not None) + list(map(metadata.quoted, columns))
+    for first in range(0, len(table) if targets else 0, _ROWS_AT_ONCE):
+        tick()
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        values = [bulk.bound(column[rows]) for column in columns.values()]
+        if isinstance(table.geometry, (Shapes, StoredShapes)):
+            blobs = table.geometry.encoded(rows, header)
+            values.insert(0, [blob and bytearray(blob) for blob in blobs])  # quicker to bind
+        elif table.geometry is not None:
+            values.insert(0, [header + wkb if wkb else None for wkb in table.geometry[rows]])
+        bulk.insert(database, f"{metadata.quoted(table.name)} ({', '.join(targets)})", values)
 
 
 def _is_empty(column: np.ndarray) -> bool:

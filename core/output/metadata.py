@@ -8,9 +8,11 @@ import sqlite3
 import numpy as np
 
 from ..earth.proj import Crs
+from ..results.shapes import Shapes, StoredShapes
 
 UNDEFINED_PLANE = -1
 STYLE_NAME = "netadjust"
+_OWN_STYLE = "Written by netadjust"
 _NOW = "(strftime('%Y-%m-%dT%H:%M:%fZ','now'))"
 _TABLES = (
     """gpkg_spatial_ref_sys (srs_name TEXT NOT NULL, srs_id INTEGER NOT NULL PRIMARY KEY, organization TEXT NOT NULL,
@@ -39,6 +41,7 @@ _REQUIRED_SYSTEMS = (
     ("Undefined geographic SRS", 0, "NONE", 0, "undefined"),
     ("WGS 84 geodetic", 4326, "EPSG", 4326, _WGS84),
 )
+_CURVED_TYPES = {"CIRCULARSTRING", "COMPOUNDCURVE", "CURVEPOLYGON", "MULTICURVE", "MULTISURFACE"}
 _ADD_SYSTEM = """INSERT OR IGNORE INTO gpkg_spatial_ref_sys
                  (srs_name, srs_id, organization, organization_coordsys_id, definition) VALUES (?, ?, ?, ?, ?)"""
 _MENTIONS = (
@@ -83,12 +86,7 @@ def srs_id(database: sqlite3.Connection, crs: Crs | None) -> int:
 
 
 def register_layer(
-    database: sqlite3.Connection,
-    name: str,
-    description: str,
-    geometry_type: str | None,
-    srs: int,
-    bounds: np.ndarray | None,
+    database: sqlite3.Connection, name: str, description: str, srs: int | None, bounds: np.ndarray | None
 ) -> None:
     """Without an identifier, which must be unique and would stay behind on a layer that the user renames."""
     extent = [math.nan] * 4
@@ -98,20 +96,25 @@ def register_layer(
         """INSERT INTO gpkg_contents
            (table_name, data_type, identifier, description, min_x, min_y, max_x, max_y, srs_id)
            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)""",
-        (
-            name,
-            "features" if geometry_type else "attributes",
-            None,
-            description,
-            *extent,
-            srs if geometry_type else None,
-        ),
+        (name, "attributes" if srs is None else "features", None, description, *extent, srs),
     )
-    if geometry_type:
-        optional = 2 * (geometry_type == "GEOMETRY")  # the input may have Z and M
+
+
+def register_geometry(
+    database: sqlite3.Connection, name: str, geometry_type: str, srs: int, shapes: Shapes | StoredShapes | None
+) -> None:
+    """Z and M are 0 where no feature has them, 1 where all have, and 2 where some may."""
+    extras, types = [2 * (shapes is None)] * 2, set()
+    if isinstance(shapes, StoredShapes):
+        extras = [len(present) * any(present) for present in (shapes.has_z, shapes.has_m)]
+        types = {type_name.upper() for type_name in shapes.type_names}
+    database.execute(
+        "INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', ?, ?, ?, ?)", (name, geometry_type, srs, *extras)
+    )
+    for curved in sorted(types & _CURVED_TYPES):
         database.execute(
-            "INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', ?, ?, ?, ?)",
-            (name, geometry_type, srs, optional, optional),
+            "INSERT INTO gpkg_extensions VALUES (?, 'geom', ?, ?, 'read-write')",
+            (name, f"gpkg_geom_{curved}", "http://www.geopackage.org/spec120/#extension_geometry_types"),
         )
 
 
@@ -123,15 +126,19 @@ def drop_layer(database: sqlite3.Connection, name: str) -> None:
     for table in _MENTIONS:
         if table in present:
             database.execute(f"DELETE FROM {table} WHERE table_name = ?", (name,))  # noqa: S608
-    database.execute("DELETE FROM layer_styles WHERE f_table_name = ? AND styleName = ?", (name, STYLE_NAME))
+    database.execute(
+        "DELETE FROM layer_styles WHERE f_table_name = ? AND (styleName = ? OR description = ?)",
+        (name, STYLE_NAME, _OWN_STYLE),
+    )
 
 
-def save_style(database: sqlite3.Connection, name: str, geometry_column: str, qml: str) -> None:
-    """As the default, unless the user has made one of their own that."""
+def save_style(database: sqlite3.Connection, name: str, geometry_column: str, qml: str, variant: str) -> None:
+    """The one that is no ``variant`` is the default, unless the user has made one of their own that."""
+    style = f"{STYLE_NAME} {variant}".strip()
     database.execute(
         """INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName,
                                      styleQML, styleSLD, useAsDefault, description, owner)
            VALUES ('', '', :name, :column, :style, :qml, '',
-                   NOT EXISTS (SELECT 1 FROM layer_styles WHERE f_table_name = :name AND useAsDefault), '', '')""",
-        {"name": name, "column": geometry_column, "style": STYLE_NAME, "qml": qml},
+                   NOT EXISTS (SELECT 1 FROM layer_styles WHERE f_table_name = :name AND useAsDefault), :own, '')""",
+        {"name": name, "column": geometry_column, "style": style, "qml": qml, "own": _OWN_STYLE},
     )

@@ -13,8 +13,8 @@ _CELL = np.dtype([("id", ">i8"), ("box", ">f4", 4)])
 _ROOT = 1
 
 
-def add_spatial_index(database: sqlite3.Connection, layer: str, bounds: np.ndarray) -> None:
-    """``bounds`` holds the least and greatest x and y of the features, whose ids count from 1."""
+def add_spatial_index(database: sqlite3.Connection, layer: str, key: str, ids: np.ndarray, bounds: np.ndarray) -> None:
+    """``bounds`` holds the least and greatest x and y of the features, whose ``ids`` stand in the column ``key``."""
     if not database.execute("SELECT sqlite_compileoption_used('ENABLE_RTREE')").fetchone()[0]:
         return  # the index is optional
     tree = f"rtree_{layer}_geom"
@@ -22,12 +22,12 @@ def add_spatial_index(database: sqlite3.Connection, layer: str, bounds: np.ndarr
     present = np.flatnonzero(np.isfinite(bounds[:, 0]))
     if len(present):
         boxes = np.nextafter(bounds[present].astype(np.float32), np.array([-np.inf, np.inf] * 2, np.float32))
-        _fill(database, tree, present + 1, boxes)
+        _fill(database, tree, ids[present], boxes)
     database.execute(
         "INSERT INTO gpkg_extensions VALUES (?, 'geom', 'gpkg_rtree_index', ?, 'write-only')",
         (layer, "http://www.geopackage.org/spec120/#extension_rtree"),
     )
-    for name, trigger in _triggers(quoted(layer), quoted(tree)).items():
+    for name, trigger in _triggers(quoted(layer), quoted(tree), quoted(key)).items():
         database.execute(f"CREATE TRIGGER {quoted(f'{tree}_{name}')} {trigger}")
 
 
@@ -60,17 +60,18 @@ def _fill(database: sqlite3.Connection, tree: str, ids: np.ndarray, boxes: np.nd
         ids, next_number = numbers, next_number + count
 
 
-def _triggers(layer: str, tree: str) -> dict[str, str]:
+def _triggers(layer: str, tree: str, key: str) -> dict[str, str]:
     """Those that the standard requires, so that the index follows later edits."""
     box = "ST_MinX(NEW.geom), ST_MaxX(NEW.geom), ST_MinY(NEW.geom), ST_MaxY(NEW.geom)"
-    add, remove = f"INSERT OR REPLACE INTO {tree} VALUES (NEW.fid, {box});", f"DELETE FROM {tree} WHERE id = OLD.fid;"  # noqa: S608
+    add = f"INSERT OR REPLACE INTO {tree} VALUES (NEW.{key}, {box});"  # noqa: S608
+    remove = f"DELETE FROM {tree} WHERE id = OLD.{key};"  # noqa: S608
     filled, empty = "(NEW.geom NOTNULL AND NOT ST_IsEmpty(NEW.geom))", "(NEW.geom ISNULL OR ST_IsEmpty(NEW.geom))"
     return {
         "insert": f"AFTER INSERT ON {layer} WHEN {filled} BEGIN {add} END",
-        "update1": f"AFTER UPDATE OF geom ON {layer} WHEN OLD.fid = NEW.fid AND {filled} BEGIN {add} END",
-        "update2": f"AFTER UPDATE OF geom ON {layer} WHEN OLD.fid = NEW.fid AND {empty} BEGIN {remove} END",
-        "update3": f"AFTER UPDATE ON {layer} WHEN OLD.fid != NEW.fid AND {filled} BEGIN {remove} {add} END",
-        "update4": f"AFTER UPDATE ON {layer} WHEN OLD.fid != NEW.fid AND {empty} BEGIN "  # noqa: S608
-        f"DELETE FROM {tree} WHERE id IN (OLD.fid, NEW.fid); END",
+        "update1": f"AFTER UPDATE OF geom ON {layer} WHEN OLD.{key} = NEW.{key} AND {filled} BEGIN {add} END",
+        "update2": f"AFTER UPDATE OF geom ON {layer} WHEN OLD.{key} = NEW.{key} AND {empty} BEGIN {remove} END",
+        "update3": f"AFTER UPDATE ON {layer} WHEN OLD.{key} != NEW.{key} AND {filled} BEGIN {remove} {add} END",
+        "update4": f"AFTER UPDATE ON {layer} WHEN OLD.{key} != NEW.{key} AND {empty} BEGIN "  # noqa: S608
+        f"DELETE FROM {tree} WHERE id IN (OLD.{key}, NEW.{key}); END",
         "delete": f"AFTER DELETE ON {layer} WHEN OLD.geom NOTNULL BEGIN {remove} END",
     }

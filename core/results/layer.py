@@ -7,18 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from ..model.areas import square
 from ..reading.sheet import Sheet
 from ..styles.qml import Look
 from ..table import Table
-from ..units import Units
+from ..units import Unit, Units
 from .schema import Field, Layer
-from .shapes import Shapes
+from .shapes import Shapes, StoredShapes
 
 _RESERVED = ("fid", "geom")
+Mixed = list[tuple[Unit, np.ndarray]]
 
 
 class ResultTable(Table):
-    """``values`` are in metres and radians. ``angular`` says which rows hold angles, where that differs by row."""
+    """``values`` are in metres and radians. Where it differs by row, ``angular`` and ``areas`` say what a row holds."""
 
     def __init__(
         self,
@@ -30,51 +32,91 @@ class ResultTable(Table):
         angular: np.ndarray | None = None,
         carried: Mapping[str, np.ndarray] | None = None,
         look: Callable[[ResultTable], Look] | None = None,
+        areas: np.ndarray | None = None,
     ) -> None:
-        columns = {field.name: _in_units(field, values[field.name], units, angular) for field in layer.fields}
+        self._mixed = mixed = {field.name: _mixed_units(field, units, angular, areas) for field in layer.fields}
+        columns = {field.name: _in_units(field, values[field.name], units, mixed[field.name]) for field in layer.fields}
         for name, column in (carried or {}).items():
             columns[free_name(name, columns)] = column
         self.layer, self.look = layer, look
         self.shapes = (
             None if vertices is None or not layer.geometry else Shapes(layer.geometry, _on_map(vertices, units))
         )
-        self.unit_names = {field.name: _unit_name(field, units, angular) for field in layer.fields}
+        self.unit_names = {field.name: _unit_name(field, units, mixed[field.name]) for field in layer.fields}
         self.aliases = {
             field.name: f"{field.label} ({self.unit_names[field.name]})" if self.unit_names[field.name] else field.label
             for field in layer.fields
         }
         super().__init__(columns, name=layer.name, geometry=self.shapes, crs=crs if layer.geometry else None)
 
+    def row_units(self, name: str, rows: np.ndarray) -> list[str]:
+        """The name of a field's unit in each of some rows."""
+        mixed = self._mixed[name]
+        return [next((unit.name for unit, mask in mixed if mask[row]), self.unit_names[name]) for row in rows]
+
+
+class CopiedTable(ResultTable):
+    """A user's layer with other geometry. Its columns keep their order, names and types; the declared ones follow."""
+
+    def __init__(
+        self,
+        layer: Layer,
+        values: Mapping[str, Any],
+        units: Units,
+        source: Table,
+        geometry: StoredShapes,
+        crs: str | None,
+        look: Callable[[ResultTable], Look],
+    ) -> None:
+        super().__init__(layer, values, units, crs, look=look)
+        copied: dict[str, np.ndarray] = {}
+        for name, column in source.columns.items():
+            new_name = free_name(name, {**self.columns, **copied}, ("geom",))
+            copied[new_name] = column
+            if name in source.types:
+                self.types[new_name] = source.types[name]
+        Table.__init__(self, {**copied, **self.columns}, name=self.name, geometry=geometry, crs=crs, types=self.types)
+
 
 def _on_map(vertices: np.ndarray, units: Units) -> np.ndarray:
     return vertices if units.coordinate.factor == 1 else vertices / units.coordinate.factor
 
 
-def free_name(name: str, taken: Mapping[str, Any]) -> str:
+def free_name(name: str, taken: Mapping[str, Any], reserved: Sequence[str] = _RESERVED) -> str:
     """GeoPackages and shapefiles ignore case, and keep some names for themselves."""
-    folded = {*_RESERVED, *(other.lower() for other in taken)}
+    folded = {*reserved, *(other.lower() for other in taken)}
     while name.lower() in folded:
         name = f"in_{name}"
     return name
 
 
-def _in_units(field: Field, values: Any, units: Units, angular: np.ndarray | None) -> np.ndarray:
+def _mixed_units(field: Field, units: Units, angular: np.ndarray | None, areas: np.ndarray | None) -> Mixed:
+    """For a field whose unit differs by row: each unit that occurs, and its rows."""
+    if field.unit not in ("value", "sd") or angular is None:
+        return []
+    linear, turning = (units.length, units.angle) if field.unit == "value" else (units.length_sd, units.angle_sd)
+    areas = np.zeros_like(angular) if areas is None else areas
+    found = ((linear, ~angular & ~areas), (turning, angular), (square(units.length), areas))
+    return [(unit, rows) for unit, rows in found if rows.any()]
+
+
+def _unit(field: Field, units: Units) -> Unit:
+    unit: Unit = getattr(units, field.unit.removesuffix("_squared"))
+    return square(unit) if field.unit.endswith("_squared") else unit
+
+
+def _in_units(field: Field, values: Any, units: Units, mixed: Mixed) -> np.ndarray:
     if field.unit == "text":
         return np.array(values, object)
-    if field.unit in ("value", "sd") and angular is not None:
-        return values / (units.value_factors if field.unit == "value" else units.sd_factors)(angular)
-    if field.unit == "length_sd_squared":
-        return values / units.length_sd.factor**2
-    return np.asarray(values) / getattr(units, field.unit).factor if field.unit else np.asarray(values)
+    if field.unit in ("value", "sd"):
+        return values / sum((unit.factor * rows for unit, rows in mixed), np.zeros(len(values)))
+    return np.asarray(values) / _unit(field, units).factor if field.unit else np.asarray(values)
 
 
-def _unit_name(field: Field, units: Units, angular: np.ndarray | None) -> str:
-    if field.unit in ("value", "sd") and angular is not None:
-        linear, turning = (units.length, units.angle) if field.unit == "value" else (units.length_sd, units.angle_sd)
-        return " or ".join(unit.name for unit, present in ((linear, ~angular), (turning, angular)) if present.any())
-    if field.unit == "length_sd_squared":
-        return f"{units.length_sd.name}²"
-    return "" if field.unit in ("", "text") else getattr(units, field.unit).name
+def _unit_name(field: Field, units: Units, mixed: Mixed) -> str:
+    if field.unit in ("value", "sd"):
+        return " or ".join(unit.name for unit, _ in mixed)
+    return "" if field.unit in ("", "text") else _unit(field, units).name
 
 
 def carried_columns(sheets: Sequence[Sheet], rows: np.ndarray, kept_roles: Sequence[str]) -> dict[str, np.ndarray]:

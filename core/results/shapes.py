@@ -11,7 +11,20 @@ import numpy as np
 
 ELLIPSE_SEGMENTS = 48
 _MOST_VERTICES = 20_000_000
-_CODES = {"Point": 1, "LineString": 2, "Polygon": 3, "MultiLineString": 5}
+_NAMES = {
+    **dict(enumerate(("Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon"), 1)),
+    **dict(enumerate(("CircularString", "CompoundCurve", "CurvePolygon", "MultiCurve", "MultiSurface"), 8)),
+}
+_CODES = {name: code for code, name in _NAMES.items()}
+_WIDER = {
+    "CompoundCurve": {"LineString", "CircularString"},
+    "CurvePolygon": {"Polygon"},
+    "MultiPoint": {"Point"},
+    "MultiLineString": {"LineString"},
+    "MultiPolygon": {"Polygon"},
+    "MultiCurve": {"LineString", "CircularString", "CompoundCurve", "MultiLineString"},
+    "MultiSurface": {"Polygon", "CurvePolygon", "MultiPolygon"},
+}
 
 
 class Shapes(Sequence):
@@ -62,6 +75,36 @@ class Shapes(Sequence):
             whole = _behind(head, body)
             result[counts == count] = whole.view(f"V{whole.shape[1]}").ravel().astype(object)
         return result.tolist()
+
+
+class StoredShapes(Sequence):
+    """Little-endian ISO WKB of any types, with the ``bounds`` that ``Shapes`` has."""
+
+    def __init__(self, wkb: list[bytes | None], bounds: np.ndarray) -> None:
+        self._wkb, self.bounds = wkb, bounds
+        codes = {int.from_bytes(head, "little") for head in {one[1:5] for one in wkb if one}}
+        self.type_names = {_NAMES.get(code % 1000, "Geometry") for code in codes}
+        self.has_z, self.has_m = ({bool(code // 1000 & flag) for code in codes} for flag in (1, 2))  # whether, or both
+
+    def __len__(self) -> int:
+        return len(self._wkb)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._wkb[index]
+
+    @property
+    def geometry(self) -> str:
+        """The type that all features have."""
+        return min(self.type_names) if len(self.type_names) == 1 else "Geometry"
+
+    @property
+    def holding_type(self) -> str:
+        """The narrowest type that all features can be turned into."""
+        wide_enough = (name for name, narrower in _WIDER.items() if self.type_names <= {name, *narrower})
+        return next(wide_enough, "Geometry") if len(self.type_names) > 1 else self.geometry
+
+    def encoded(self, rows: slice, prefix: bytes) -> list[bytes | None]:
+        return [wkb and prefix + wkb for wkb in self._wkb[rows]]
 
 
 def _behind(head: bytes, body: np.ndarray) -> np.ndarray:
