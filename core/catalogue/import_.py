@@ -5,7 +5,7 @@ from ..results import schema
 from ..results.schema import Field, Layer
 from .verb import Input, Verb
 
-_LINE, _NOTE = Field("line", "Line of the file"), Field("note", "Note", "text")
+_ORIGIN = (Field("file", "File", "text"), Field("line", "Line"), Field("note", "Note", "text"))
 _SD_UNIT = Field("sd_unit", "Unit of the sd", "text")
 
 POINTS = Layer(
@@ -21,8 +21,7 @@ POINTS = Layer(
         Field("datum", "Datum", "text"),
         *(Field(f"sd_{axis}", f"SD {axis}", "length_sd") for axis in ("east", "north", "height")),
         _SD_UNIT,
-        _LINE,
-        _NOTE,
+        *_ORIGIN,
     ),
 )
 
@@ -49,8 +48,7 @@ OBSERVATIONS = Layer(
         Field("use", "Use"),
         Field("hold", "Hold"),
         Field("correlated", "Correlated"),
-        _LINE,
-        _NOTE,
+        *_ORIGIN,
     ),
 )
 

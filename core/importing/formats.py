@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..feedback import listed
-from . import gama
+from . import gama, starnet
 from .job import Job
 from .text import head_of
 
@@ -24,7 +24,10 @@ class Format:
     read: Callable[[str, Job], None]
 
 
-FORMATS = (Format("gama", "GNU Gama XML", (".gkf", ".xml"), gama.recognises, gama.read),)
+FORMATS = (
+    Format("gama", "GNU Gama XML", (".gkf", ".xml"), gama.recognises, gama.read),
+    Format("starnet", "STAR*NET", (".snproj",), starnet.recognises, starnet.read),
+)
 
 
 def recognise(path: Path) -> Format | None:

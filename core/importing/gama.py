@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..feedback import listed, named
 from ..model.kinds import KINDS
 from .gama_clusters import ANGLES, CLUSTERS, Clusters, Conventions, attributes_of, name_in
-from .job import Job, RecordError, excerpt, number, positive
+from .job import Job, RecordError, excerpt, lines_in_words, number, positive
 from .xml_stream import Element, elements
 
 _ROOTS = ("gama-local", "gama-xml")
@@ -137,7 +137,8 @@ class _Reader:
                     point[status] = point.get(status, "") + letters
         job.feedback.note(
             f"sigma-apr is {self._conventions.sigma:g}. Weights are 1/sd² here, so gama-local's m0' is that times the "
-            "root of the variance factor."
+            "root of the variance factor. It leaves out observations that miss the approximate coordinates by more "
+            "than tol-abs; here all are kept, and tested."
         )
 
     def _switch_off_unlisted(self) -> None:
@@ -153,9 +154,9 @@ class _Reader:
                 unlisted[lacking[0][0]].append(job.cells["line"][row])
         self._status["xy"].update(held)
         if unlisted:
-            lines = sorted({line for lines in unlisted.values() for line in lines})
+            lines = lines_in_words(line for lines in unlisted.values() for line in lines)
             job.feedback.warn(
-                f"{job.name}, {named('line', lines, 50)}: 'use' is set to false, as gama-local leaves these out too. "
+                f"{job.name}, {lines}: 'use' is set to false, as gama-local leaves these out too. "
                 f"They observe coordinates of {named('point', unlisted)} that are in neither 'fix' nor 'adj'."
             )
 

@@ -5,20 +5,21 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..feedback import Feedback, named
+from ..feedback import Feedback, listed
 from ..options import Options
 from ..reading.faults import Faults
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _LARGEST_NUMBER = 1e15
 _MOST_FAULTS = 20
-_LINES_NAMED = 50
+_KINDS_NAMED, _RUNS_NAMED = 40, 200
 _RECORDS_A_TICK = 2000
 
 
@@ -29,14 +30,16 @@ class RecordError(Exception):
 class Job:
     """``length_unit``, ``angle_unit`` (deg or gon) and ``angle_sd_unit`` are those of the file, which the layers keep.
 
-    ``length_unit`` starts as what the user's options say. ``defaults`` are options of ``adjust``, and ``crs`` is one
-    that the file names.
+    ``length_unit`` starts as ``unstated_unit``, which the user's options give. ``defaults`` are options of ``adjust``,
+    and ``crs`` is one that the file names. ``when_placed`` is called last, with the rough coordinates of each point.
     """
 
-    def __init__(self, path: Path, length_unit: str, options: Options, feedback: Feedback) -> None:
+    def __init__(self, path: Path, unstated_unit: str, options: Options, feedback: Feedback) -> None:
         self.path, self.options, self.feedback = path, options, feedback
         self.name = path.name  # of the file that is being read
-        self.length_unit, self.angle_unit, self.angle_sd_unit = length_unit, "deg", ""
+        self.length_unit, self.angle_unit, self.angle_sd_unit = unstated_unit, "deg", ""
+        self.unstated_unit = unstated_unit
+        self.when_placed: Callable[[Mapping[str, Sequence[float]]], None] = lambda _: None
         self.defaults: dict[str, Any] = {}
         self.crs: str | None = None
         self.points: dict[str, dict[str, Any]] = {}
@@ -50,7 +53,7 @@ class Job:
 
     def point(self, name: str, line: int, **cells: Any) -> None:
         """Add a point, or replace some of its ``cells``, which are fields of the layer ``points``."""
-        self.points.setdefault(name, {"line": line}).update(cells)
+        self.points.setdefault(name, {"file": self.name, "line": line}).update(cells)
 
     def observe(self, kind: str, line: int, station: str, target: str | None, value: float, **cells: Any) -> int:
         """Add a row and give its number. ``cells`` are further fields of the layer ``observations``; None is empty."""
@@ -60,7 +63,8 @@ class Job:
         for name in ends:
             if name not in self.points:
                 self.point(name, line)
-        for field, cell in dict(cells, type=kind, line=line, from_id=station, to_id=target, value=value).items():
+        cells.update(type=kind, from_id=station, to_id=target, value=value, file=self.name, line=line)
+        for field, cell in cells.items():
             if cell is not None:
                 self.cells[field][row] = cell
         return row
@@ -77,6 +81,13 @@ class Job:
     def unsupported(self, what: str, line: int) -> None:
         """For a record or setting that is left out. ``what`` names its kind, and may say what follows from that."""
         self._left_out[self.name, what].append(line)
+
+    @contextmanager
+    def reading(self, name: str) -> Iterator[None]:
+        """For a further file of the job."""
+        outer, self.name = self.name, name
+        yield
+        self.name = outer
 
     @contextmanager
     def record(self, line: int) -> Iterator[None]:
@@ -96,11 +107,23 @@ class Job:
     def finish(self) -> int:
         """Raise the faults, or warn of what was left out and count it."""
         self._faults.raise_any()
-        for (name, what), lines in self._left_out.items():
-            self.feedback.warn(f"{name}, {named('line', dict.fromkeys(lines), _LINES_NAMED)}: not imported: {what}.")
+        shown: dict[tuple[str, str], list[int]] = defaultdict(list)
+        for place, ((name, what), lines) in enumerate(self._left_out.items()):
+            shown[name, what if place < _KINDS_NAMED else "records of further kinds"] += lines
+        for (name, what), lines in shown.items():
+            self.feedback.warn(f"{name}, {lines_in_words(lines)}: not imported: {what}.")
         if not (len(self) or self.points):
             raise InputError(f"{self.path.name} holds no points and no observations that can be imported.")
         return sum(map(len, self._left_out.values()))
+
+
+def lines_in_words(lines: Iterable[int]) -> str:
+    """``lines 3, 4 and 7 to 12``."""
+    numbers, words = sorted(set(lines)), []
+    for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        run = [str(line) for _, line in pairs]
+        words += run if len(run) < 5 else [f"{run[0]} to {run[-1]}"]
+    return f"line{'s' * (len(numbers) > 1)} {listed(words, _RUNS_NAMED)}"
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -30,7 +30,12 @@ def place_points(layers: Layers, defaults: Options, feedback: Feedback) -> str |
     except (InputError, NetworkError) as refusal:
         if waiting:
             feedback.warn(f"For lack of coordinates, the datum leaves out {named('point', waiting)}.")
+        job.when_placed({name: [point.get(axis, np.nan) for axis in AXIS_NAMES] for name, point in job.points.items()})
+        cells = job.cells
+        if planned := sum(np.isnan(value) and row not in cells["dx"] for row, value in cells["value"].items()):
+            return f"They are a plan for 'design', with no value in {counted(planned, 'observation')}."
         return str(refusal)
+    job.when_placed(dict(zip(job.points, np.where(start.marks[:, None], np.nan, start.coordinates).tolist())))
     _draw(layers, start, feedback)
     _give_datum(job, waiting, start.coordinates, feedback)
     return None

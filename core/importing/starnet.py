@@ -1,0 +1,189 @@
+"""A job of STAR*NET: a data file, or a project with its data files."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+
+from ..earth import proj
+from ..feedback import listed, named
+from ..units import METRES
+from .job import Job, RecordError, excerpt, lines_in_words, numbered_lines
+from .starnet_fields import Fields, is_sexagesimal, split_line
+from .starnet_model import complete_rows
+from .starnet_project import Project, is_project, project_beside, read_project
+from .starnet_records import Records
+from .starnet_settings import OF_THE_LISTING, Settings, after_option, option_named
+from .starnet_shots import Shots
+from .starnet_vectors import Vectors
+from .text import LARGEST_FILE, text_of
+
+_RECORD = re.compile(r"\.\w|(C|E|P|[CEP]H|A|D|V|DV|B|M|BM|SS|L|D[BNME]|T[BE]?|G[0-4])($|\s)|[CET]\d+\s", re.IGNORECASE)
+_GLUED = re.compile(r"([A-Z]{1,2})(\d.*)", re.IGNORECASE)
+_NOT_READ = {
+    **dict.fromkeys(("P", "PH"), "geodetic positions (P, PH)"),
+    **dict.fromkeys(("CH", "EH"), "ellipsoidal heights (CH, EH)"),
+    "G4": "offsets of GPS vectors (G4)",
+}
+_WITH_ZENITH = ("M", "SS", "BM", "DM", "T")
+_MOST_FILES = 100
+
+
+def recognises(head: str) -> bool:
+    lines = [" ".join(words) for _, words, _ in _lines(head) if words]
+    records = [line for line in lines if _RECORD.match(line) and re.search(r"\d", line)]
+    return is_project(head) or (bool(records) and 2 * sum(bool(_RECORD.match(line)) for line in lines) > len(lines))
+
+
+def read(text: str, job: Job) -> None:
+    project = read_project(text, job) if is_project(text) else project_beside(job)
+    reader = _Reader(job, project)
+    if is_project(text):
+        for line, name in project.files:
+            with job.record(line):
+                reader.include(name, reader.start)
+    else:
+        reader.read(text, reader.start)
+    reader.finish()
+
+
+def _lines(text: str) -> Iterator[tuple[int, list[str], str]]:
+    """The number, the words and the description of each line. One that ends in a backslash goes on."""
+    begun: list[str] = []
+    for line, written in numbered_lines(text):
+        words, description = split_line(written)
+        if words and words[-1] == "\\":
+            begun += words[:-1]
+        elif words or begun:
+            yield line, begun + words, description
+            begun = []
+    if begun:
+        yield line, begun, ""
+
+
+def _looks_spatial(text: str) -> bool:
+    """By a zenith angle or an HI/HT. No standard error has four decimals and is as large as a zenith angle."""
+    for _, (code, *words), _ in _lines(text):
+        names = 1 if code.upper() in ("DM", "T") or "-" in "".join(words[:1]) else 2 if code.upper() == "BM" else 3
+        third = "".join(words[names + 2 : names + 3]) if code.upper() in _WITH_ZENITH else ""
+        is_zenith = is_sexagesimal(third) or re.fullmatch(r"[1-9]\d\d?\.\d{4,}", third)
+        has_heights = code.upper() in (*_WITH_ZENITH, "D") and len(words) > 2 and "/" in words[-1]
+        if code.upper() in ("V", "DV") or has_heights or is_zenith:
+            return True
+    return False
+
+
+class _Reader:
+    def __init__(self, job: Job, project: Project) -> None:
+        self._job, self._project, self._shots = job, project, Shots(job)
+        self._records, self._vectors = Records(job, self._shots), Vectors(job)
+        self._by_code = {**self._records.by_code, **self._vectors.by_code}
+        self._crs = proj.describe(job.options["crs"]) if job.options["crs"] else None
+        self.start = replace(project.settings, scale=1.0) if project.is_grid else project.settings
+        self._opened, self._size = [job.path.resolve()], 0
+        self._first: Settings | None = None
+        self._assumed: dict[str, None] = {}
+        self._idle: list[str] = []
+
+    def read(self, text: str, settings: Settings) -> None:
+        """Inline options hold to the end of their file."""
+        job, likely_form = self._job, "" if settings.form else "3D" if _looks_spatial(text) else "2D"
+        skipped = []
+        for line, (code, *words), description in _lines(text):
+            name = option_named(code[1:]) if code.startswith(".") else None
+            if not (settings.data or name == "DATA"):
+                skipped.append(line)
+            elif name == "END":
+                settings = replace(settings, data=False)
+            elif name in OF_THE_LISTING:
+                self._idle.append(f".{name}")
+            else:
+                with job.record(line):
+                    if name == "INCLUDE":
+                        self.include(" ".join(words) or description, settings)
+                    elif name is not None:
+                        settings = after_option(name, words, settings, self.start, job, line)
+                    else:
+                        metres = METRES[settings.length or job.unstated_unit]
+                        self._record(code, Fields(line, words, description, settings, metres), likely_form)
+        self._records.end_file()
+        if skipped:
+            job.feedback.note(f"{job.name}, {lines_in_words(skipped)}: switched off by .DATA OFF or .END.")
+
+    def include(self, written: str, settings: Settings) -> None:
+        """Only files in the job's own folder, or below it, are read."""
+        job, folder, parts = self._job, self._job.path.resolve().parent, PureWindowsPath(written).parts
+        places = (_existing(folder, parts[-length:]) for length in range(min(len(parts), 9), 0, -1))
+        path = next((place for place in places if place and folder in place.parents), None)
+        if path is None:
+            raise RecordError(f"the file {written[-80:]!r} is not in the folder of {job.path.name}. Copy it there.")
+        self._size += path.stat().st_size
+        if path in self._opened or len(self._opened) > _MOST_FILES or self._size > LARGEST_FILE:
+            limits = f"at most {_MOST_FILES} files of {LARGEST_FILE // 10**6} MB in all"
+            raise RecordError(f"{path.name} is not read: a job has {limits}, and each of them only once.")
+        self._opened.append(path)
+        with job.reading(path.name):
+            self.read(text_of(path, job.options["encoding"], job.feedback), settings)
+
+    def _record(self, written: str, fields: Fields, likely_form: str) -> None:
+        code, glued = written.upper(), _GLUED.fullmatch(written)
+        if glued and glued[1].upper() in self._by_code:
+            code, fields.words = glued[1].upper(), [glued[2], *fields.words]
+        if code not in self._by_code:
+            self._job.unsupported(_NOT_READ.get(code, f"records that begin with {excerpt(written)}"), fields.line)
+            return
+        settings = fields.settings
+        self._first = self._first or settings
+        options, has_distance = self._job.options, code in ("D", "DV", *_WITH_ZENITH)
+        assumed = {
+            f"lengths in {self._job.unstated_unit} (.UNITS, or the option 'length-unit')": not settings.length
+            and options["length-unit"] == "auto"
+            and code not in self._vectors.by_code,
+            "north before east (.ORDER NE or EN)": code == "C" and settings.north_first is None,
+            "angles as at-from-to (.ORDER)": code in ("A", "M", "SS") and settings.station_first is None,
+            f"data in {likely_form} (.2D or .3D)": has_distance and not settings.form,
+        }
+        self._assumed.update({text: None for text, applies in assumed.items() if applies})
+        fields.settings = settings if settings.form else replace(settings, form=likely_form)
+        self._by_code[code](fields)
+
+    def finish(self) -> None:
+        job, project = self._job, self._project
+        self._shots.finish()
+        first = self.start if self.start.length else self._first or self.start
+        job.length_unit = job.unstated_unit if not first.length else first.length if "ft" in first.length else "m"
+        job.angle_unit = "gon" if {s.angle for s in self._shots.settings.values()} == {"gon"} else "deg"
+        job.when_placed = self._complete
+        if self._assumed:
+            job.feedback.warn(
+                f"No project or inline option states these, so they are assumed: {listed(self._assumed)}."
+            )
+        if self._idle:
+            job.feedback.note(
+                f"Only STAR*NET's listing is steered by the {named('option', dict.fromkeys(self._idle))}."
+            )
+        if self._crs and project.is_grid:
+            heights = {name: height / self._crs.height_unit.factor for name, height in project.ground.items() if height}
+            job.defaults.update(heights, distances="ground", refraction=2 * self.start.refraction)
+        elif project.is_grid:
+            job.feedback.warn(
+                f"This is a grid job in {project.grid_name[:60] or 'a projection'}, whose measurements are to be "
+                "reduced from the ground. Import it again with that 'crs', or they count as lying in the grid."
+            )
+
+    def _complete(self, places: Mapping[str, Sequence[float]]) -> None:
+        complete_rows(self._job, self._shots, bool(self._crs and self._project.is_grid), places)
+        self._vectors.apply_factors(self._crs, places)
+
+
+def _existing(folder: Path, parts: tuple[str, ...]) -> Path | None:
+    """In any letter case, as on Windows."""
+    for part in parts:
+        entries = sorted(folder.iterdir()) if folder.is_dir() else []
+        fitting = [entry for entry in entries if entry.name.lower() == part.lower()]
+        if not fitting:
+            return None
+        folder = folder / part if folder / part in fitting else fitting[0]
+    return folder.resolve() if folder.is_file() else None

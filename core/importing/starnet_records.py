@@ -1,0 +1,194 @@
+"""The data records of STAR*NET."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..model.network import AXIS_NAMES
+from .job import Job, RecordError, excerpt, is_number, positive
+from .starnet_fields import FIXED, FREE, MISSING, SYMBOLS, Fields, is_bearing, is_sexagesimal
+from .starnet_shots import Shots
+
+_LETTERS = dict(zip(AXIS_NAMES, "ENH"))
+
+
+@dataclass
+class _Set:
+    station: str
+    name: str
+    readings: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass
+class _Traverse:
+    """A leg waits for the next line, which names its end. ``back`` is a point, or the azimuth to the backsight."""
+
+    line: int
+    back: str | float | None
+    leg: tuple[str, Fields] | None = None
+
+
+class Records:
+    def __init__(self, job: Job, shots: Shots) -> None:
+        self._job, self._shots = job, shots
+        self._set: _Set | None = None
+        self._traverse: _Traverse | None = None
+        self.by_code: dict[str, Callable[[Fields], Any]] = {
+            "C": self._coordinates,
+            "E": self._elevation,
+            "A": lambda fields: self._corner(fields, "angle"),
+            "M": lambda fields: self._corner(fields, "angle distance vertical"),
+            "SS": lambda fields: shots.side_shots.append(self._corner(fields, "angle distance vertical")),
+            "D": lambda fields: self._line(fields, "distance"),
+            "V": lambda fields: self._line(fields, "vertical"),
+            "DV": lambda fields: self._line(fields, "distance vertical"),
+            "B": lambda fields: self._line(fields, "azimuth"),
+            "BM": lambda fields: self._line(fields, "azimuth distance vertical"),
+            "L": self._levelling,
+            "DB": self._begin_set,
+            "DN": lambda fields: self._direction(fields, "direction"),
+            "DM": lambda fields: self._direction(fields, "direction distance vertical"),
+            "DE": self._end_set,
+            "TB": self._begin_traverse,
+            "T": self._leg,
+            "TE": self._end_traverse,
+        }
+
+    def end_file(self) -> None:
+        unfinished, self._set, self._traverse = self._traverse, None, None
+        if unfinished:
+            with self._job.record(unfinished.line):
+                raise RecordError("this traverse has no end. Close it with a TE line that names its last station.")
+
+    def _coordinates(self, fields: Fields) -> None:
+        """Two numbers after east and north are their standard errors; one, three or four begin with the elevation."""
+        (name,), words = fields.names(1), fields.values()
+        axes = ["east", "north"] if fields.settings.north_first is False else ["north", "east"]
+        if len(words) > 2 and is_number(words[2]) and (len(words) != 4 or words[3] in SYMBOLS):
+            axes.append("height")
+        elif len(words) == 4 and is_number(words[2]) and fields.settings.form in ("3D", "3REDUCE"):
+            raise RecordError("in 3D, the elevation is followed by three standard errors or by none.")
+        self._place(name, axes, words, fields)
+
+    def _elevation(self, fields: Fields) -> None:
+        self._place(fields.names(1)[0], ["height"], fields.values(), fields)
+
+    def _place(self, name: str, axes: list[str], words: list[str], fields: Fields) -> None:
+        job, errors = self._job, words[len(axes) :]
+        if len(words) < len(axes) or len(errors) > len(axes):
+            raise RecordError(f"the point {name} needs {len(axes)} coordinates, and at most as many standard errors.")
+        if len(errors) == 1 < len(axes):
+            job.feedback.warn(f"{job.name}: where coordinates have one standard error or symbol, it applies to all.")
+            errors *= len(axes)
+        job.point(name, fields.line, **({"note": fields.description} if fields.description else {}))
+        point = job.points[name]
+        for axis, word, error in zip(axes, words, [*errors, FREE, FREE, FREE]):
+            value, sd = fields.length(word, f"the {axis}"), fields.standard_error(error, False)
+            is_control = _LETTERS[axis] in point.get("fix", "") or f"sd_{axis}" in point
+            if is_control and (sd or error == FIXED) and abs(value - point[axis]) > 1e-9:
+                raise RecordError(f"the point {name} already has another {axis} as control. Remove one of the two.")
+            if error == FIXED:
+                point["fix"] = "".join(x for x in "ENH" if x in point.get("fix", "") + _LETTERS[axis])
+            if not is_control:
+                point.update({axis: value, f"sd_{axis}": sd} if sd else {axis: value})
+
+    def _corner(self, fields: Fields, parts: str) -> list[int]:
+        station, back, target = fields.corner()
+        return self._shots.read(fields, parts, station, target, back_id=back)
+
+    def _line(self, fields: Fields, parts: str) -> None:
+        """In a set, the station may be left out."""
+        in_set = self._set and fields.words and fields.settings.separator not in fields.words[0] and "vertical" in parts
+        station, target = [self._set.station, *fields.names(1)] if self._set and in_set else fields.names(2)
+        self._shots.read(fields, parts, station, target)
+
+    def _levelling(self, fields: Fields) -> None:
+        (station, target), words = fields.names(2), fields.values()
+        section = words.pop(1) if len(words) > 1 and words[1] not in SYMBOLS else None
+        fields.words = words
+        rows = self._shots.read(fields, "level", station, target)
+        if section is not None and (not is_number(section) or float(section)):
+            size = positive(section, "the length of the run") * (1 if fields.settings.by_turns else fields.metres)
+            self._shots.sections.update(dict.fromkeys(rows, size))
+            self._job.cells["length_km"].update({} if fields.settings.by_turns else dict.fromkeys(rows, size / 1000))
+
+    def _begin_set(self, fields: Fields) -> None:
+        self._set = _Set(fields.names(1)[0], self._job.new_set())
+        _nothing_more(fields)
+
+    def _end_set(self, fields: Fields) -> None:
+        self._set = None
+        _nothing_more(fields)
+
+    def _direction(self, fields: Fields, parts: str) -> None:
+        """Without a zenith angle, only an earlier reading to the same target shows the second face."""
+        if self._set is None:
+            raise RecordError("this direction is in no set. Begin one with DB and the name of the station.")
+        (target,), cells = fields.names(1), self._job.cells
+        for row in self._shots.read(fields, parts, self._set.station, target, set=self._set.name):
+            if cells["type"][row] == "direction":
+                reading = cells["value"][row]
+                if math.cos(reading - self._set.readings.setdefault(target, reading)) < -0.9999:
+                    cells["value"][row] = (reading + math.pi) % math.tau
+                    self._shots.turned += 1
+
+    def _begin_traverse(self, fields: Fields) -> None:
+        self.end_file()
+        self._traverse = _Traverse(fields.line, self._reference(fields) if fields.words else None)
+        _nothing_more(fields)
+
+    def _reference(self, fields: Fields) -> str | float:
+        (word,) = fields.names(1)
+        if not (is_bearing(word) or (is_sexagesimal(word) and word not in self._job.points)):
+            return word
+        self._job.feedback.note(
+            "A bearing that begins or ends a traverse is taken as exact, and as pointing away from the traverse. "
+            "With the angle at that station it gives an azimuth."
+        )
+        return fields.angle(word, "the bearing")
+
+    def _leg(self, fields: Fields) -> None:
+        traverse, station = self._reach(fields)
+        traverse.leg = station, fields
+
+    def _reach(self, fields: Fields) -> tuple[_Traverse, str]:
+        """Reads the leg that ends at this line's station."""
+        if (traverse := self._traverse) is None:
+            raise RecordError("this line is in no traverse. Begin one with TB and the name of the backsight.")
+        (target,) = fields.names(1)
+        if traverse.leg:
+            (station, leg), back = traverse.leg, traverse.back
+            traverse.back = station
+            with self._job.record(leg.line):
+                if leg.settings.map_mode or (leg.words and is_bearing(leg.words[0])):
+                    self._shots.read(leg, "azimuth distance vertical", station, target)
+                elif isinstance(back, float):
+                    self._shots.read(leg, "angle distance vertical", station, target, zero=(back, 1))
+                elif back is None and leg.words[:1] != [MISSING]:
+                    raise RecordError("this angle has no backsight. Name it on the TB line.")
+                else:
+                    self._shots.read(leg, "angle distance vertical", station, target, back_id=back)
+        return traverse, target
+
+    def _end_traverse(self, fields: Fields) -> None:
+        traverse, station = self._reach(fields)
+        self._traverse = None
+        if not fields.words:
+            return
+        if len(fields.words) < 2 or not isinstance(traverse.back, str):
+            raise RecordError("a closing angle follows a leg, and is followed by its foresight or a bearing.")
+        angle = fields.words.pop(0)
+        foresight = self._reference(fields)
+        fields.words.insert(0, angle)
+        if isinstance(foresight, float):
+            self._shots.read(fields, "angle", station, traverse.back, zero=(foresight, -1))
+        else:
+            self._shots.read(fields, "angle", station, foresight, back_id=traverse.back)
+
+
+def _nothing_more(fields: Fields) -> None:
+    if fields.words:
+        raise RecordError(f"{excerpt(fields.words[0])} is one word too many. A description begins with an apostrophe.")
