@@ -81,9 +81,12 @@ class Result:
 
     def write_report(self, path: str | os.PathLike[str]) -> None:
         """Write the report, one self-contained HTML file."""
-        page = render(self, self._run, self._sections(self))
+        page = self._page()
         with replacing(Path(path)) as scratch:
-            scratch.write_text(page, encoding="utf-8")
+            scratch.write_bytes(page)
+
+    def _page(self) -> bytes:
+        return render(self, self._run, self._sections(self)).encode("utf-8", "replace")
 
     def _summary_table(self) -> ResultTable:
         values = {"key": list(self.summary), "value": list(map(as_text, self.summary.values()))}

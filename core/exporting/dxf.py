@@ -1,0 +1,170 @@
+"""A result as a drawing in DXF of release 12, which every CAD program and survey controller reads."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..feedback import Feedback, counted, named
+from ..results.shapes import round_down
+from .delivery import Delivery
+from .figures import AREA, POINT, Part, figures
+from .layers import StoredLayer
+
+_RED, _GREEN, _BLUE, _MAGENTA, _INK, _GREY = 1, 3, 5, 6, 7, 8  # AutoCAD's colour numbers
+_LAYER_COLOURS = {"observations": _BLUE, "ellipses": _MAGENTA, "relative_ellipses": _GREEN, "joins": _GREY}
+_ROW_COLOURS = {
+    **dict.fromkeys(("outlier", "rejected", "undetermined", "exceeded"), _RED),
+    **dict.fromkeys(("fixed", "weighted", "datum"), _GREEN),
+    "unused": _GREY,
+}
+_UNIT_CODES = {"m": 6, "ft": 2, "us-ft": 21}
+_LABELS, _HEIGHTS, _NOTES = "labels", "heights", "notes"
+_LONGEST_TEXT = 255
+
+
+def add_drawing(delivery: Delivery, layers: Sequence[StoredLayer]) -> None:
+    drawn = [layer for layer in layers if any(layer.geometry or ())]
+    if not drawn:
+        raise InputError(
+            "Nothing in this result has a position, so there is nothing to draw. Export it as CSV, or give the points "
+            "east and north."
+        )
+    delivery.add(delivery.output, _content(drawn, delivery.feedback))
+    delivery.feedback.note("DXF holds the drawing alone, with neither attributes nor a CRS.")
+    for layer in drawn:
+        lacking = [row for row, wkb in enumerate(layer.geometry or ()) if not wkb]
+        delivery.listed.append((delivery.output.name, layer.name, len(layer) - len(lacking)))
+        if lacking and layer is drawn[0]:
+            which = (
+                named("point", layer.columns["id"][lacking]) if "id" in layer.columns else counted(len(lacking), "row")
+            )
+            delivery.feedback.warn(f"The drawing lacks what has no position: {which} of the layer '{layer.name}'.")
+
+
+def _content(layers: Sequence[StoredLayer], feedback: Feedback) -> Iterator[bytes]:
+    main = [part for shape in figures(layers[0], slice(None), feedback) for part in shape.parts]
+    places = np.concatenate([np.zeros((0, 2)), *(path[:, :2] for part in main for path in part.paths)])
+    low, high = (places.min(axis=0), places.max(axis=0)) if len(places) else np.zeros((2, 2))
+    span = float(max(high - low)) or 100.0
+    size = round_down(span / max(60, 12 * math.sqrt(len(main))))  # of the letters
+    yield _encoded(_header(layers, low, high, size) + _tables(layers, (low + high) / 2, span) + _section("ENTITIES"))
+    for layer in layers:
+        for rows in layer.batches():
+            yield _encoded("".join(_entities(layer, rows, size, layer is layers[0], feedback)))
+    enlarged = [layer for layer in layers if "scale" in layer.own_fields]
+    for line, layer in enumerate(enlarged, 2):
+        yield _encoded(_text(_NOTES, low[0], low[1] - 2 * line * size, 0, size, _legend(layer)))
+    yield _encoded(_groups(0, "ENDSEC", 0, "EOF"))
+
+
+def _legend(layer: StoredLayer) -> str:
+    confidence = f" at {100 * layer.columns['confidence'][0]:g} %" if "confidence" in layer.own_fields else ""
+    return f"{layer.declared.title}{confidence}, enlarged {layer.columns['scale'][0]:.10g} times"
+
+
+def _header(layers: Sequence[StoredLayer], low: np.ndarray, high: np.ndarray, size: float) -> str:
+    unit = _UNIT_CODES.get(layers[0].crs.unit.name, 0) if layers[0].crs else 0
+    variables = [
+        _groups(9, "$ACADVER", 1, "AC1009", 9, "$DWGCODEPAGE", 3, "ANSI_1252", 9, "$INSUNITS", 70, unit),
+        _groups(9, "$EXTMIN") + _place(low.tolist()) + _groups(9, "$EXTMAX") + _place(high.tolist()),
+        _groups(9, "$PDMODE", 70, 34, 9, "$PDSIZE", 40, size / 2),  # a cross in a circle
+    ]
+    return _section("HEADER") + "".join(variables) + _groups(0, "ENDSEC")
+
+
+def _tables(layers: Sequence[StoredLayer], centre: np.ndarray, span: float) -> str:
+    """A layer with a negative colour is switched off."""
+    colours = {"0": _INK, _LABELS: _INK, _HEIGHTS: _GREY, _NOTES: _INK}
+    for layer in layers:
+        colours[layer.name] = _LAYER_COLOURS.get(layer.name, _INK) * (1 if layer.declared.visible else -1)
+    view = _groups(10, 0, 20, 0, 11, 1, 21, 1, 12, centre[0], 22, centre[1], 13, 0, 23, 0, 14, 1, 24, 1, 15, 1, 25, 1)
+    view += _groups(16, 0, 26, 0, 36, 1, 17, 0, 27, 0, 37, 0, 40, 1.3 * span, 41, 1, 42, 50, 43, 0, 44, 0, 50, 0, 51, 0)
+    view += _groups(71, 0, 72, 100, 73, 1, 74, 1, 75, 0, 76, 0, 77, 0, 78, 0)
+    tables = {
+        "VPORT": {"*ACTIVE": view},
+        "LTYPE": {"CONTINUOUS": _groups(3, "Solid line", 72, 65, 73, 0, 40, 0)},
+        "LAYER": {name.upper(): _groups(62, colour, 6, "CONTINUOUS") for name, colour in colours.items()},
+    }
+    text = _section("TABLES")
+    for table, entries in tables.items():
+        text += _groups(0, "TABLE", 2, table, 70, len(entries))
+        text += "".join(_groups(0, table, 2, name, 70, 0) + entry for name, entry in entries.items())
+        text += _groups(0, "ENDTAB")
+    return text + _groups(0, "ENDSEC")
+
+
+def _entities(layer: StoredLayer, rows: slice, size: float, labelled: bool, feedback: Feedback) -> Iterator[str]:
+    def own(*names: str) -> list[Any]:
+        name = next((name for name in names if name in layer.own_fields), None)
+        return layer.cells(name, rows) if name else [None] * (rows.stop - rows.start)
+
+    for shape, name, height, state in zip(
+        figures(layer, rows, feedback), own("id"), own("height"), own("status", "role")
+    ):
+        common = _groups(8, layer.name.upper()) + (_groups(62, _ROW_COLOURS[state]) if state in _ROW_COLOURS else "")
+        for part in shape.parts:
+            yield from _outline(part, common, height)
+        if labelled and shape.parts:
+            x, y = shape.parts[0].paths[0][0, :2] + size / 2
+            if name is not None:
+                yield _text(_LABELS, x, y, height or 0, size, _literal(str(name), feedback))
+            if height is not None:
+                yield _text(_HEIGHTS, x, y - 1.5 * size, height, 0.7 * size, f"{height:.3f}")
+
+
+def _outline(part: Part, common: str, height: float | None) -> Iterator[str]:
+    for path in part.paths:
+        has_z = path.shape[1] > 2
+        vertices = (np.nan_to_num(path) if has_z else path).tolist()
+        if part.kind == POINT:
+            yield f"  0\nPOINT\n{common}{_place([*vertices[0], height or 0])}"
+        elif len(vertices) == 2:
+            yield f"  0\nLINE\n{common}{_place(vertices[0])}{_place(vertices[1], 1)}"
+        else:
+            closed, end = part.kind == AREA, _groups(70, 32) * has_z
+            yield f"  0\nPOLYLINE\n{common} 66\n1\n{_place([0, 0])} 70\n{closed + 8 * has_z}\n"
+            yield from (f"  0\nVERTEX\n{common}{_place(vertex)}{end}" for vertex in vertices[: len(vertices) - closed])
+            yield f"  0\nSEQEND\n{common}"
+
+
+def _text(layer: str, x: float, y: float, z: float, size: float, text: str) -> str:
+    return _groups(0, "TEXT", 8, layer.upper()) + _place([x, y, z]) + _groups(40, f"{size:.6g}", 1, text)
+
+
+def _literal(name: str, feedback: Feedback) -> str:
+    """With the escapes of DXF for foreign letters, and for what CAD would take as a control code."""
+
+    def escaped(letter: str) -> str:
+        if letter.isprintable() and letter.encode("cp1252", "ignore") and letter not in special:
+            return letter
+        return f"\\U+{ord(letter):04X}" if letter.isprintable() and ord(letter) <= 0xFFFF else "?"
+
+    special = "\\" * bool(re.search(r"\\[UM]\+", name, re.IGNORECASE))
+    text = "".join(map(escaped, name)).replace("^", "^ ")
+    text = re.sub("%%+", lambda signs: "%%%" * len(signs[0]), text)
+    if len(text) > _LONGEST_TEXT or text.count("?") > name.count("?"):
+        feedback.warn(f"DXF cannot hold the whole name {name[:40]!r}; its label differs from it.")
+    return text[:_LONGEST_TEXT]
+
+
+def _place(vertex: list[float], number: int = 0) -> str:
+    x, y, z = [*vertex, 0.0][:3]
+    return f" 1{number}\n{x:.15g}\n 2{number}\n{y:.15g}\n 3{number}\n{z:.15g}\n"
+
+
+def _section(name: str) -> str:
+    return _groups(0, "SECTION", 2, name)
+
+
+def _groups(*codes_and_values: Any) -> str:
+    return "".join(f"{code:3d}\n{value}\n" for code, value in zip(codes_and_values[::2], codes_and_values[1::2]))
+
+
+def _encoded(text: str) -> bytes:
+    return text.replace("\n", "\r\n").encode("cp1252")
