@@ -13,6 +13,7 @@ from .model.instrument import Instrument
 from .model.network import Network
 from .options import Options
 from .solving.freedom import Datum
+from .solving.plans import divided_by_part, undeterminable, with_plan_unknowns
 from .solving.setup import apply_datum, choose_datum, fill_default_sd
 from .solving.solution import Solver
 from .start.values import Start, start_values
@@ -52,6 +53,8 @@ def instrument_of(options: Options, units: Units) -> Instrument:
         gnss=length("sd-gnss", 5),
         gnss_ppm=options["sd-gnss-ppm"],
         coordinate=length("sd-coordinate", 10),
+        condition=length("sd-condition", 10),
+        area=options["sd-area"] / 100,
     )
 
 
@@ -59,16 +62,33 @@ def prepare(network: Network, geoid: Geoid | None, asked: str, instrument: Instr
     datum = choose_datum(network, asked, feedback)
     network = apply_datum(network, datum, feedback)
     _refuse_coincident_control(network)
+    if network.plans.wanted.any():
+        network = with_plan_unknowns(network if datum == "fixed" else divided_by_part(network))
     start = start_values(network, feedback)
     if geoid and network.space.curved:
         heights = geoid.heights(network.points.ids, start.coordinates, network.space.crs)
         network = replace(network, space=replace(network.space, geoid=heights))
-    return Prepared(fill_default_sd(network, start.coordinates, instrument, feedback), start, datum)
+    prepared = Prepared(fill_default_sd(network, start.coordinates, instrument, feedback), start, datum)
+    return _with_determinable_plans(prepared, feedback)
+
+
+def _with_determinable_plans(prepared: Prepared, feedback: Feedback) -> Prepared:
+    """Holding one plan can take a free network's rotation or scale from its datum, and so leave another plan loose."""
+    while prepared.network.plans.free.any():
+        feedback.stage(0.15, "Checking the plans")
+        held = undeterminable(prepared.solver(1, feedback.muted()))
+        if not held.any():
+            break
+        network = with_plan_unknowns(prepared.network, held)
+        start = start_values(network, feedback.muted()) if prepared.start.computed else prepared.start
+        prepared = replace(prepared, network=network, start=start)
+    return prepared
 
 
 def _refuse_coincident_control(network: Network) -> None:
     observations, points = network.observations, network.points
     level = observations.use & observations.attribute("sighted") & ~observations.attribute("spatial")
+    level |= observations.use & observations.attribute("condition")
     places = np.vstack([np.where(points.fixed[:, :2], points.given[:, :2], np.nan), np.full(2, np.nan)])
     ends = places[observations.ends[level]]
     blind = np.flatnonzero(level)[(ends[:, 1:] == ends[:, :1]).all(axis=2).any(axis=1)]

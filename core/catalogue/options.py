@@ -61,6 +61,12 @@ READING = (
         "auto arcsec mgon cc",
         "auto: mgon when angles are in gon, else arcsec.",
     ),
+    choice(
+        "plans",
+        "Each plan has its own",
+        "none rotation scale both",
+        "Estimate a rotation of the azimuths (a basis of bearings), a scale of the lengths, or both, for each name in the observations' column 'plan'.",
+    ),
     choice("azimuths", "Azimuths refer to", "grid true", "Grid north or true north."),
     Option(
         "mean-height",
@@ -157,6 +163,19 @@ INSTRUMENT = (
     ),
     Option("sd-gnss-ppm", "Default sd of a vector, in ppm", "Added to the constant part.", default=1.0, at_least=0),
     Option("sd-coordinate", "Default sd of an observed coordinate", "Default: 10 mm.", above=0),
+    Option(
+        "sd-condition",
+        "Default sd of a condition",
+        "Of a point on a line or a circle, an offset or a chainage; and at the end of each line of a right angle or of parallels. Default: 10 mm.",
+        above=0,
+    ),
+    Option(
+        "sd-area",
+        "Default sd of an area, in percent",
+        "0.3 square metres are added for rounding.",
+        default=0.1,
+        at_least=0,
+    ),
 )
 
 ALPHA = Option(

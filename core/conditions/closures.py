@@ -45,6 +45,7 @@ class Closures:
         self.computed = computed_values(observations, View(network.space, coordinates))
         self.misclosure = misclosures(observations, self.computed, median_orientations(observations, self.computed))
         self.is_fixed = network.points.fixed[:, 0] & network.points.fixed[:, 1]
+        self.measured = observations.attribute("sighted") & ~observations.angular & ~network.stretched
         self.angles = self._angle_graph()
 
     def rows(self, mask: np.ndarray) -> Iterator[tuple[int, int, int, int]]:
@@ -84,8 +85,7 @@ class Closures:
     def distances(self) -> Iterator[Condition]:
         """A line measured twice, or between fixed points."""
         observations, graph = self.network.observations, Graph()
-        level = observations.attribute("sighted") & ~observations.angular & ~observations.attribute("spatial")
-        for row, station, target, _ in self.rows(level):
+        for row, station, target, _ in self.rows(self.measured & ~observations.attribute("spatial")):
             line = line_between(station, target)
             if line not in graph and self.is_fixed[station] and self.is_fixed[target]:
                 graph.add(GROUND, line, None)
@@ -98,7 +98,7 @@ class Closures:
     def _angle_graph(self) -> Graph:
         """The nodes are lines and sets, each with an unknown azimuth, and every angular observation ties two."""
         observations, graph = self.network.observations, Graph()
-        for row, station, target, back in self.rows(observations.angular & ~observations.attribute("spatial")):
+        for row, station, target, back in self.rows(observations.turning):
             orientation = int(observations.orientation[row])
             tail = line_between(station, back) if back >= 0 else orientation if orientation >= 0 else GROUND
             head = line_between(station, target)

@@ -37,7 +37,7 @@ def traverses(closures: Closures) -> Iterator[Condition]:
 
 def _legs(closures: Closures) -> Iterator[Leg]:
     observations, computed = closures.network.observations, closures.computed
-    measured, raised = observations.attribute("sighted") & ~observations.angular, observations.attribute("raised")
+    measured, raised = closures.measured, observations.attribute("raised")
     legs: dict[Line, Leg] = {}
     for row, station, target, _ in closures.rows(measured & ~raised):
         line = line_between(station, target)

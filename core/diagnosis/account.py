@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 
 from ..adjustment import Adjustment
 from ..feedback import Feedback, counted, listed, named
 from ..model.instrument import Instrument
-from ..model.network import AXIS_NAMES
+from ..model.network import AXIS_NAMES, ROTATION, SCALE, Network
 from ..preparation import Prepared
 from ..quality.groups import SMALLEST_FACTOR
 from ..quality.snooping import twins_of_worst
@@ -85,10 +87,35 @@ def tell_of_start(survey: Survey, prepared: Prepared, feedback: Feedback) -> Non
                 feedback.warn(
                     f"No point has a given {what}, so the {what}s are in a local system with an arbitrary origin."
                 )
+    _tell_of_plans(survey.network, network, feedback)
     idle = ~needed.any(axis=1)
     if idle.any():
         say = feedback.warn if survey.network.control[idle].any() and prepared.datum == "fixed" else feedback.note
         say(f"No observation in use reaches {named('point', ids[idle])}, passed through unchanged.")
+
+
+def _tell_of_plans(as_read: Network, network: Network, feedback: Feedback) -> None:
+    plans = network.plans
+    if len(plans) and not plans.wanted.any():
+        feedback.note(
+            f"The rows of {counted(len(plans), 'plan')} are taken as they stand. To give each plan a rotation or a "
+            "scale of its own, set the option 'plans'."
+        )
+    for column, what, rows in ((ROTATION, "rotation", "azimuths"), (SCALE, "scale", "lengths")):
+        if plans.free[:, column].any():
+            feedback.note(f"An unknown {what} is estimated for {counted(int(plans.free[:, column].sum()), 'plan')}.")
+        if plans.held[:, column].any():
+            feedback.warn(
+                f"The observations and the control do not determine the {what} of "
+                f"{named('plan', plans.ids[plans.held[:, column]])}. Such {rows} are taken as recorded, and the points "
+                "that hang on them share any error of that. Tie each of these plans to two determined points."
+            )
+    if len(plans) > len(as_read.plans):
+        divided = [name for name, count in Counter(plans.ids[plans.free.any(axis=1)]).items() if count > 1]
+        if divided:
+            feedback.note(
+                f"Each unconnected part of {named('plan', divided)} has unknowns of its own, as it has a datum."
+            )
 
 
 def tell_of_solution(adjustment: Adjustment, problems: list[Problem], feedback: Feedback) -> None:
@@ -172,9 +199,8 @@ def _tell_of_twins(adjustment: Adjustment, feedback: Feedback) -> None:
     if adjustment.options["outliers"] == "flag" and adjustment.residuals.suspect.any():
         twins = twins_of_worst(adjustment.solution, adjustment.residuals.w, adjustment.test)
     observations = adjustment.network.observations
-    kept = observations.ends[observations.use & ~adjustment.estimate.set_aside]
     cut_off = (adjustment.network.points.fixed & adjustment.network.needed).any(axis=1)
-    cut_off[kept[kept >= 0]] = False
+    cut_off &= observations.tally(observations.use & ~adjustment.estimate.set_aside, len(cut_off)) == 0
     if cut_off.any():
         points = named("point", adjustment.network.points.ids[cut_off])
         feedback.warn(f"Every observation to the control {points} is set aside. It may be the control that is wrong.")

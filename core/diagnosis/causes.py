@@ -34,6 +34,8 @@ def likely_causes(adjustment: Adjustment) -> np.ndarray:
 def _reversal(adjustment: Adjustment, row: int, slack: float) -> str | None:
     observations, error = adjustment.network.observations, adjustment.residuals.error[row]
     value = observations.value[row]
+    if adjustment.network.kind_of(row).condition:
+        return "the sign is wrong" if abs(2 * value - error) < slack else None
     if not observations.angular[row]:
         return "the sign is wrong: from and to may be swapped" if abs(2 * value - error) < slack else None
     if abs(wrap(error - math.pi)) < slack:
@@ -46,8 +48,8 @@ def _reversal(adjustment: Adjustment, row: int, slack: float) -> str | None:
 def _other_point(adjustment: Adjustment, row: int, slack: float) -> str | None:
     """Try the station's nearest points in place of each end."""
     network, state = adjustment.network, adjustment.solution.state
-    ends = network.observations.ends[row]
-    if ends[1] < 0 or not adjustment.solution.outcome.converged:
+    ends, kind = network.observations.ends[row], network.kind_of(row)
+    if ends[1] < 0 or kind.condition or not adjustment.solution.outcome.converged:
         return None
     offsets = np.nan_to_num(state.coordinates - state.coordinates[ends[0]])
     gaps = np.einsum("ij,ij->i", offsets, offsets)
@@ -55,11 +57,11 @@ def _other_point(adjustment: Adjustment, row: int, slack: float) -> str | None:
     near = near[~np.isin(near, ends)]
     slack = 3.5 * adjustment.residuals.error_sd[row] if adjustment.solution.active[row] else 2 * slack
     for end, word in ((1, "target"), (2, "backsight"), (0, "station")):
-        if ends[end] < 0 or not len(near) or (end == 0 and network.observations.orientation[row] >= 0):
+        if ends[end] < 0 or not len(near) or (end == 0 and kind.oriented):
             continue
         trials = network.observations.take(np.full(len(near), row))
         trials = replace(trials, ends=np.where(np.arange(3) == end, near[:, None], ends))
-        misfits = np.abs(misclosures(trials, computed_values(trials, state.view), state.orientations))
+        misfits = np.abs(misclosures(trials, computed_values(trials, state.view), state.orientations, state.scales))
         if (misfits < slack).sum() == 1:
             return f"wrong {word}: the value fits {network.points.ids[near[misfits < slack][0]]}"
     return None
@@ -69,7 +71,10 @@ def _slipped_digits(adjustment: Adjustment, row: int, slack: float) -> str | Non
     """Two neighbouring digits swapped, or one wrong, in a place far above the noise."""
     observations, units = adjustment.network.observations, adjustment.units
     value, error = observations.value[row], adjustment.residuals.error[row]
-    unit = units.angle if observations.angular[row] else units.length
+    kind = adjustment.network.kind_of(row)
+    if value == kind.implied:
+        return None
+    unit = kind.units(units)[0]
     sexagesimal_forms = (False, True) if observations.angular[row] and unit.name == "deg" else (False,)
     for as_sexagesimal in sexagesimal_forms:
         digits = f"{abs(packed(value / unit.factor) if as_sexagesimal else value / unit.factor):.6f}"

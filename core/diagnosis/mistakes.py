@@ -45,9 +45,9 @@ def misreadings(network: Network, units: Units, datum: str, instrument: Instrume
 
 def _readings(network: Network, units: Units) -> Iterator[tuple[str, Network]]:
     observations = network.observations
-    value, angular = observations.value, observations.angular
-    lengths = ~angular & (observations.attribute("ends") > 1)
-    turning = angular & ~observations.attribute("spatial")
+    value, angular = observations.value, observations.angular & observations.attribute("sighted")
+    lengths = ~observations.angular & (observations.attribute("ends") > 1)
+    turning = observations.turning
 
     def changed(rows: np.ndarray, values: np.ndarray) -> Network:
         return network.with_observations(value=np.where(rows, values, value))
@@ -60,7 +60,7 @@ def _readings(network: Network, units: Units) -> Iterator[tuple[str, Network]]:
             if in_metres
             else "metres, not feet (set 'length-unit' to m)"
         )
-        scaled = changed(lengths, value * factor).with_observations(
+        scaled = changed(lengths, value * factor ** observations.attribute("power")).with_observations(
             hi=observations.hi * factor, ht=observations.ht * factor
         )
         yield f"the lengths are in {words}", scaled
@@ -115,20 +115,18 @@ def _sample(network: Network) -> Network:
     points, observations = network.points, network.observations
     if len(points) <= _SAMPLE:
         return network
-    pairs = observations.ends[observations.use][:, [0, 1, 0, 2]].reshape(-1, 2)
-    pairs = pairs[pairs[:, 1] >= 0]
+    pairs = observations.links(observations.use)
     if not len(pairs):
         return network
     graph = sparse.csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points),) * 2)
     kept = np.sort(csgraph.breadth_first_order(graph, pairs[0, 0], directed=False, return_predecessors=False)[:_SAMPLE])
     number = np.full(len(points) + 1, -2)
     number[kept], number[-1] = np.arange(len(kept)), -1
-    rows = observations.take(np.flatnonzero((number[observations.ends] > -2).all(axis=1)))
+    rows = observations.take(np.flatnonzero(~observations.touching(number[:-1] < 0)))
     near = points.take(kept)
     loosened = replace(
         near, fixed=np.zeros_like(near.fixed), sd=np.full_like(near.sd, np.nan), datum_weight=0 * near.datum_weight
     )
     geoid = np.broadcast_to(network.space.geoid, len(points))[kept]
-    return Network(
-        loosened, replace(rows, ends=number[rows.ends]), Correlations.none(), replace(network.space, geoid=geoid)
-    )
+    rows = replace(rows, ends=number[rows.ends], more=rows.more.renumbered(number))
+    return Network(loosened, rows, Correlations.none(), replace(network.space, geoid=geoid), network.plans)

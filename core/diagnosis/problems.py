@@ -10,7 +10,7 @@ from scipy.sparse import csgraph
 
 from ..adjustment import Adjustment
 from ..feedback import listed, named
-from ..model.misclosure import sight_lengths
+from ..model.misclosure import levers
 from ..model.network import HEIGHT
 
 _WEAK_ABOVE = 50  # times the precision of a typical observation
@@ -112,8 +112,9 @@ def _describe(
 
 def _is_adrift(adjustment: Adjustment, group: np.ndarray) -> bool:
     observations = adjustment.network.observations
-    inside = np.isin(observations.ends, group)
-    return bool((inside | (observations.ends < 0))[inside.any(axis=1) & observations.use].all())
+    inside = np.zeros(len(adjustment.network.points), bool)
+    inside[group] = True
+    return not (observations.use & observations.touching(inside) & observations.touching(~inside)).any()
 
 
 def _pivot(adjustment: Adjustment, group: np.ndarray, moves: list[sparse.csr_matrix]) -> int | None:
@@ -174,9 +175,10 @@ def _mirrors(adjustment: Adjustment) -> list[Problem]:
 def _weak(adjustment: Adjustment) -> list[Problem]:
     """Points far less precise than both their own observations and those of the network at large."""
     solution, observations = adjustment.solution, adjustment.network.observations
-    lengths = sight_lengths(observations, solution.coordinates)[:, 0]
-    linear_sd = adjustment.estimate.sd * np.where(observations.angular, lengths, 1)
+    linear_sd = adjustment.estimate.sd * levers(observations, solution.coordinates)
     rows = np.flatnonzero(observations.use & np.isfinite(linear_sd))
+    measured = rows[~observations.attribute("condition")[rows]]  # a condition's sd is often a mere wish for exactness
+    rows = measured if len(measured) else rows
     if not len(rows):
         return []
     major, _, azimuth = adjustment.cofactors.ellipses()

@@ -45,7 +45,8 @@ def _explain(adjustment: Adjustment, solution: Solution) -> str | None:
     if not solution.outcome.converged or solution.vtpv < 16:
         return None
     lengths = solution.active & observations.attribute("sighted") & ~observations.angular
-    scale = _test(solution, np.where(lengths, observations.value, 0))
+    taped = solution.active & observations.attribute("taped")
+    scale = _test(solution, np.where(taped, observations.value * observations.attribute("power"), 0))
     reduction = north = None
     if space.crs and space.crs.kind == "projected" and solution.vtpv > solution.dof + 3 * np.sqrt(2 * solution.dof):
         reduction = _difference(solution, ground=not space.ground)

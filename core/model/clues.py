@@ -17,6 +17,9 @@ SORTS = {
     "difference": ("station", "target", "axis", "length"),
     "baseline": ("station", "target", "axis", "length"),  # along a geocentric axis
     "coordinate": ("station", "axis", "value"),
+    "chainage": ("station", "target", "point", "length"),
+    "offset": ("station", "target", "point", "length"),  # to the right on the map
+    "between": ("station", "target", "point"),
 }
 
 

@@ -20,6 +20,8 @@ class Instrument:
     gnss: float
     gnss_ppm: float
     coordinate: float
+    condition: float
+    area: float  # a part of it
 
     def of_distance(self, length: np.ndarray) -> np.ndarray:
         return np.hypot(self.distance + self.ppm * 1e-6 * length, np.sqrt(2) * self.centring)

@@ -10,14 +10,20 @@ import numpy as np
 @dataclass(frozen=True)
 class Rows:
     index: np.ndarray  # into all observations
-    station: np.ndarray
-    target: np.ndarray
-    back: np.ndarray
+    ends: np.ndarray  # by row and end: all its points, of which each row has equally many
     value: np.ndarray
     hi: np.ndarray
     ht: np.ndarray
     orientation: np.ndarray
 
     @property
-    def ends(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        return self.station, self.target, self.back
+    def station(self) -> np.ndarray:
+        return self.ends[:, 0]
+
+    @property
+    def target(self) -> np.ndarray:
+        return self.ends[:, 1]
+
+    @property
+    def back(self) -> np.ndarray:
+        return self.ends[:, 2]

@@ -61,6 +61,10 @@ class Plane:
         sight = self.sight(station, target, 0.0, 0.0)
         return sight.level, sight
 
+    def figure(self, ends: np.ndarray) -> Sight:
+        """Level sights from the first point of each row to all its points, one row after another."""
+        return self.sight(np.repeat(ends[:, 0], ends.shape[1]), ends.ravel(), 0.0, 0.0)
+
     def baseline(self, station: np.ndarray, target: np.ndarray, axis: int) -> tuple[np.ndarray, np.ndarray]:
         """One component of a vector, and its derivatives by the coordinates of both ends."""
         gradient = np.zeros((len(station), 2, 3))
@@ -141,6 +145,11 @@ class Earth(Plane):
         chord = np.linalg.norm(self._geocentric(target, height) - self._geocentric(station, height), axis=1)
         diameter = self._radius[station] + self._radius[target] + 2 * height
         return diameter * np.arcsin(np.minimum(chord / diameter, 1)), self._between(station, target, height, height)
+
+    def figure(self, ends: np.ndarray) -> Sight:
+        """A figure lies at the mean height of its points."""
+        height = np.repeat(self._height[ends].mean(axis=1), ends.shape[1])
+        return self._between(np.repeat(ends[:, 0], ends.shape[1]), ends.ravel(), height, height)
 
     def baseline(self, station: np.ndarray, target: np.ndarray, axis: int) -> tuple[np.ndarray, np.ndarray]:
         start, end = (self._geocentric(point, self._height[point])[:, axis] for point in (station, target))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse, special
 
+from ..model.misclosure import recorded_shares
 from ..solving.solution import Solution
 from .hypotheses import MOST_COLUMNS, Hypotheses
 from .statistics import chi_square
@@ -80,14 +81,15 @@ def _control_columns(solution: Solution) -> tuple[np.ndarray, np.ndarray, sparse
     """For each fixed or weighted coordinate, what the observations would show if it were a metre greater."""
     network = solution.network
     observations, fixed = network.observations, network.points.fixed
+    shares = recorded_shares(observations, solution.state.scales)
     entries = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
-    at_control = solution.active & np.append(fixed.any(axis=1), False)[observations.ends].any(axis=1)
+    at_control = solution.active & observations.touching(fixed.any(axis=1))
     for kind, rows in observations.by_kind(at_control):
         gradient = kind.evaluate(rows, solution.state.view)[1]
-        for end in range(kind.ends):
-            for axis in kind.axes:
-                held = fixed[rows.ends[end], axis]
-                entries.append((rows.index[held], 3 * rows.ends[end][held] + axis, gradient[held, end, axis]))
+        for axis in kind.axes:
+            held, end = np.nonzero(fixed[rows.ends, axis])
+            row = rows.index[held]
+            entries.append((row, 3 * rows.ends[held, end] + axis, gradient[held, end, axis] * shares[row]))
     for kind, rows in observations.by_kind(solution.active & (observations.source_row < 0)):
         entries.append((rows.index, 3 * rows.station + kind.axes[0], np.full(len(rows.index), -1.0)))
     row, key, value = (np.concatenate(part) for part in zip(*entries))

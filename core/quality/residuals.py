@@ -85,9 +85,9 @@ def _with_unused(solution: Solution) -> np.ndarray:
     residual = solution.residuals.copy()
     unused = np.flatnonzero(~observations.use)
     if len(unused):
-        rows = observations.take(unused)
-        misclosure = misclosures(rows, computed_values(rows, solution.state.view), solution.state.orientations)
-        vague = np.append(solution.undetermined.any(axis=1) | solution.solver.datum.marks, False)[rows.ends].any(axis=1)
+        rows, state = observations.take(unused), solution.state
+        misclosure = misclosures(rows, computed_values(rows, state.view), state.orientations, state.scales)
+        vague = rows.touching(solution.undetermined.any(axis=1) | solution.solver.datum.marks)
         unreduced = rows.attribute("geocentric") & (not solution.network.space.geocentric)
         residual[unused] = np.where(vague | unreduced, np.nan, -misclosure)
     return residual

@@ -9,7 +9,7 @@ from ..model.misclosure import sight_lengths
 from ..model.network import Observations
 from ..solving.solution import Solver
 
-_GROSS = 0.1  # radians, or part of the sight's length
+_GROSS = 0.1  # radians, or part of the sight's length or of the area
 
 
 def whole_vectors(observations: Observations, mask: np.ndarray) -> np.ndarray:
@@ -23,10 +23,11 @@ def gross_errors(solver: Solver) -> np.ndarray:
     observations = solver.network.observations
     state = solver.initial_state()
     lengths = np.nan_to_num(sight_lengths(observations, state.coordinates)[:, 0], nan=np.inf)
-    limit = np.maximum(_GROSS * np.where(observations.angular, 1, lengths), 100 * np.nan_to_num(observations.sd))
+    sizes = np.choose(observations.attribute("power"), [1, lengths, observations.value])
+    limit = np.maximum(_GROSS * sizes, 100 * np.nan_to_num(observations.sd))
     doubted = observations.use & ~observations.hold & (np.abs(state.misclosure) > limit)
     # Weighted control is its own start value, and may itself be the error: least squares must decide there.
-    doubted &= ~np.append(np.isfinite(solver.network.points.sd).any(axis=1), False)[observations.ends].any(axis=1)
+    doubted &= ~observations.touching(np.isfinite(solver.network.points.sd).any(axis=1))
     if not doubted.any() or doubted.sum() > observations.use.sum() / 3:
         return np.zeros(len(observations), bool)
     doubted = whole_vectors(observations, doubted)

@@ -16,7 +16,7 @@ import numpy as np
 from .headings import plain_marks, unit_named
 
 _NOTHING = {"", "-", "null", "nan", "na", "n/a", "none"}
-_WITH_UNIT = re.compile(r"([-+]?[\d.,' ]*\d[.,]?(?:[eE][-+]?\d+)?)\s*([^\d\s.,][^\d]*)?")
+_WITH_UNIT = re.compile(r"([-+]?[\d.,' ]*\d[.,]?(?:[eE][-+]?\d+)?)\s*([^\d\s.,][^\d]*2?)?")
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:{}\d{{3}})+"
 
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..feedback import listed, named
-from ..model.kinds import KINDS, Kind, code_of
+from ..model.kind import Kind
+from ..model.kinds import KINDS, code_of
 from ..units import METRES
 from . import cells
 from .headings import fold
@@ -50,6 +51,7 @@ def find_entries(sheet: Sheet, heights_only: bool) -> list[Entry]:
         sheet.missing(f"the observation type ('type'){which}")
         return []
     is_long = "value" in sheet or (sheet.planned and (not wide or _names_types(sheet)))
+    is_long = is_long or (not wide and _implies_values(sheet))
     if not (wide or has_vectors or is_long):
         sheet.missing("the observed values ('value')")
         return []
@@ -79,6 +81,11 @@ def find_entries(sheet: Sheet, heights_only: bool) -> list[Entry]:
 
 def _names_types(sheet: Sheet) -> bool:
     return any(fold(word) in _TYPES for word in sheet.coded("type")[0])
+
+
+def _implies_values(sheet: Sheet) -> bool:
+    kinds = [KINDS[_TYPES[word]] for word in map(fold, sheet.coded("type")[0]) if word in _TYPES]
+    return any(np.isfinite(kind.implied) for kind in kinds)
 
 
 def _sd_role(sheet: Sheet, name: str) -> str:

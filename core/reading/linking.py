@@ -16,19 +16,26 @@ from . import cells
 from .observations import Batch
 
 
-def link(points: Points, batches: list[Batch], feedback: Feedback) -> tuple[Points, Observations, Correlations]:
-    names, sets, parts = ["", *points.ids], [""], []
+def link(
+    points: Points, batches: list[Batch], feedback: Feedback
+) -> tuple[Points, Observations, Correlations, np.ndarray]:
+    """Also gives the names of the plans."""
+    names, sets, plans, parts = ["", *points.ids], [""], [""], []
     correlations, offset = Correlations.none(), 0
     for batch in batches:
         feedback.tick()
         rows, pairs = batch.observations, batch.correlations
-        first_use = np.full(len(batch.names), rows.ends.size)
-        first_use[rows.ends.ravel()[::-1]] = np.arange(rows.ends.size)[::-1]  # the earliest is written last
-        used = np.argsort(first_use)[: (first_use < rows.ends.size).sum()]
+        uses = np.r_[rows.ends.ravel(), rows.more.point]
+        first_use = np.full(len(batch.names), len(uses))
+        first_use[uses[::-1]] = np.arange(len(uses))[::-1]  # the earliest is written last
+        used = np.argsort(first_use)[: (first_use < len(uses)).sum()]
         number = np.zeros(len(batch.names), int)
         names, number[used] = cells.distinct(np.array(batch.names, object)[used], names)
         sets, set_number = cells.distinct(np.array(batch.sets, object), sets)
-        parts.append(replace(rows, ends=number[rows.ends] - 1, orientation=set_number[rows.orientation]))
+        plans, plan_number = cells.distinct(np.array(batch.plans, object), plans)
+        rows = replace(rows, ends=number[rows.ends] - 1, more=rows.more.renumbered(number - 1))
+        plan = (plan_number - 1).astype(np.int32)[rows.plan]
+        parts.append(replace(rows, orientation=set_number[rows.orientation], plan=plan))
         correlations = correlations.plus(Correlations(pairs.first + offset, pairs.second + offset, pairs.rho))
         offset += len(rows)
     observations = parts[0] if len(parts) == 1 else Observations.joined(parts)
@@ -46,7 +53,7 @@ def link(points: Points, batches: list[Batch], feedback: Feedback) -> tuple[Poin
     points = Points.joined([points, Points.new(new)])
     observations = replace(observations, orientation=orientation)
     _check_repeated_readings(points, observations, feedback)
-    return points, observations, correlations
+    return points, observations, correlations, np.array(plans[1:], object)
 
 
 def _loosely(name: str) -> str:

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from ..feedback import counted, named
-from ..model.kinds import Kind
+from ..model.kind import Kind
 from ..model.network import Correlations, Observations
 from ..units import METRES, Unit, Units
 from . import angles
@@ -25,16 +25,13 @@ _PAIRS = ((0, 1, "cxy"), (0, 2, "cxz"), (1, 2, "cyz"))
 
 @dataclass(frozen=True)
 class Batch:
-    """The observations of one table. Their ``ends`` and ``orientation`` are places in its own lists of names."""
+    """The observations of one table. Their ``ends``, ``more``, ``orientation`` and ``plan`` are places in its own lists of names."""
 
     names: list[str]  # of points; the first is empty
     sets: list[str]
+    plans: list[str]
     observations: Observations
     correlations: Correlations
-
-
-def ends_needed(sheet: Sheet, entries: list[Entry]) -> np.ndarray:
-    return np.max([np.zeros(len(sheet), int), *(entry.rows * entry.kind.ends for entry in entries)], axis=0)
 
 
 def read_observations(sheet: Sheet, entries: list[Entry], names: EndNames, units: Units, first_row: int) -> Batch:
@@ -67,7 +64,7 @@ def read_observations(sheet: Sheet, entries: list[Entry], names: EndNames, units
     if "obs_id" in sheet:
         ids = np.where(sheet.text("obs_id") == "", ids, sheet.text("obs_id"))
     ends = np.where(np.arange(3) < each([entry.kind.ends for entry in entries])[:, None], names.codes[row], 0)
-    sets, set_codes = sheet.coded("set")
+    (sets, set_codes), (plans, plan_codes) = sheet.coded("set"), sheet.coded("plan")
     groups, group_codes = sheet.coded("group")
     group_codes = np.where(group_codes[row] > 0, group_codes[row], len(groups) + which)
     observations = Observations(
@@ -76,12 +73,14 @@ def read_observations(sheet: Sheet, entries: list[Entry], names: EndNames, units
         else ids[row],
         kind=each([entry.code for entry in entries]).astype(np.int8),
         ends=ends,
+        more=names.more[row],
         value=gathered(values),
         sd=np.where(hold[row], np.nan, gathered(sds)),
         hi=_height_above(sheet, "hi", entries, units)[row],
         ht=_height_above(sheet, "ht", entries, units)[row],
         route=_routes(sheet, entries, units)[row],
         orientation=set_codes[row],
+        plan=plan_codes[row].astype(np.int32),
         use=use[row],
         hold=hold[row],
         group=np.array([*groups, *(entry.kind.name for entry in entries)], object)[group_codes],
@@ -89,22 +88,30 @@ def read_observations(sheet: Sheet, entries: list[Entry], names: EndNames, units
     )
     first_components = np.flatnonzero(each([entry.kind.component == 0 for entry in entries]))
     return Batch(
-        names.words, sets, observations, _vector_correlations(sheet, observations, first_components, row, units)
+        names.words, sets, plans, observations, _vector_correlations(sheet, observations, first_components, row, units)
     )
 
 
 def _values(sheet: Sheet, entry: Entry, units: Units, use: np.ndarray) -> np.ndarray:
+    kind, stated = entry.kind, sheet.filled(entry.value)
+    optional = sheet.planned or math.isfinite(kind.implied)
     if entry.value not in sheet:
-        if not sheet.planned:
+        if not optional:
             sheet.missing(f"'{entry.value}', which the type '{entry.kind.name}' needs")
-        return np.full(len(sheet), np.nan)
-    empty = entry.rows & use & ~sheet.filled(entry.value) & (not sheet.planned)
+    empty = entry.rows & use & ~stated & (entry.value in sheet and not optional)
     sheet.fault(empty, entry.value, "the value is empty. Fill it in, or set 'use' to false.")
-    if entry.kind.angular:
-        return sheet.angles(entry.value, units.angle_in, entry.rows, partial(_angle, entry.kind))
-    if entry.kind.ends == 1:  # a coordinate is never converted by the unit of the measurements
-        return sheet.lengths(entry.value, units.height if entry.kind.axes == (2,) else units.coordinate, entry.rows)
-    return sheet.lengths(entry.value, units.length, entry.rows)
+    if kind.angular:
+        values = sheet.angles(entry.value, units.angle_in, entry.rows, partial(_angle, kind))
+    elif kind.ends == 1:  # a coordinate is never converted by the unit of the measurements
+        values = sheet.lengths(entry.value, units.height if kind.axes == (2,) else units.coordinate, entry.rows)
+    else:
+        values = _extents(sheet, entry.value, kind, kind.units(units)[0], entry.rows)
+    values[entry.rows & ~stated] = kind.implied
+    return values
+
+
+def _extents(sheet: Sheet, role: str, kind: Kind, unit: Unit, rows: np.ndarray) -> np.ndarray:
+    return sheet.areas(role, unit, rows) if kind.power == 2 else sheet.lengths(role, unit, rows)
 
 
 def _angle(kind: Kind, text: str, unit: str) -> float:
@@ -157,7 +164,9 @@ def _check_limits(sheet: Sheet, entry: Entry, value: np.ndarray, units: Units, u
             "angle has no "
             "direction and may keep the run from converging. Observe d_east and d_north of 0 instead."
         )
-    sheet.fault(use & (np.abs(value) > 1e9), entry.value, "the value is too large to be a measurement.")
+    sheet.fault(
+        use & (np.abs(value) > 1e9 ** max(kind.power, 1)), entry.value, "the value is too large to be a measurement."
+    )
 
 
 def _sds(sheet: Sheet, entry: Entry, units: Units, weighted: np.ndarray) -> np.ndarray:
@@ -173,7 +182,7 @@ def _sds(sheet: Sheet, entry: Entry, units: Units, weighted: np.ndarray) -> np.n
         read = (
             sheet.angles(role, units.angle_sd, rows)
             if entry.kind.angular
-            else sheet.lengths(role, units.length_sd, rows)
+            else _extents(sheet, role, entry.kind, entry.kind.units(units)[1], rows)
         )
         sheet.fault(
             weighted & (read <= 0),

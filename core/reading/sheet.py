@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from ..feedback import Feedback, counted, listed
+from ..model.areas import SQUARE_METRES
 from ..table import Table
 from ..units import METRES, RADIANS, Unit
 from . import angles, cells
@@ -152,6 +153,8 @@ class Sheet:
     def stated_unit(self, role: str, among: Mapping[str, float]) -> str | None:
         """The unit in a column's heading, of those that fit the quantity."""
         units = self.vocabulary.heading(self.columns[role]).units if role in self else ()
+        if among is SQUARE_METRES:  # a heading gives its units without their squares
+            units = tuple(unit if unit in among else f"{unit}²" for unit in units)
         return next((unit for unit in units if unit in among), None)
 
     def _read(self, role: str) -> cells.Numbers:
@@ -178,6 +181,10 @@ class Sheet:
     def lengths(self, role: str, unit: Unit, rows: np.ndarray | None = None, power: int = 1) -> np.ndarray:
         """In metres; NaN where empty and outside ``rows``. A unit in the heading or the cell overrules ``unit``."""
         return self._quantities(role, np.ones(len(self), bool) if rows is None else rows, unit, METRES, None, power)
+
+    def areas(self, role: str, unit: Unit, rows: np.ndarray) -> np.ndarray:
+        """In square metres."""
+        return self._quantities(role, rows, unit, SQUARE_METRES, None, 1)
 
     def angles(self, role: str, unit: Unit, rows: np.ndarray, reader: AngleReader | None = None) -> np.ndarray:
         """In radians. ``reader`` gets the text that is no number and the unit's name, and gives degrees."""
@@ -242,7 +249,7 @@ class Sheet:
                 f"'{self.vocabulary.option}'."
             )
         elif known and heading.units:
-            quantity = "lengths" if known is METRES else "angles"
+            quantity = "lengths" if known is METRES else "angles" if known is RADIANS else "areas"
             self.feedback.warn(
                 f"{self.name}: the unit of '{name}' does not fit its {quantity}; they are read as {default.name}."
             )
@@ -257,4 +264,6 @@ _IMPOSSIBLE_PACKED = (
 
 def _same_foot(name: str, default: Unit) -> Unit:
     """Where US survey feet are in force, a bare 'ft' means those."""
-    return default if (name, default.name) == ("ft", "us-ft") else Unit.of(name)
+    if default.name.startswith("us-") and name in ("ft", "ft²", "acre"):
+        name = f"us-{name}"
+    return Unit(name, SQUARE_METRES[name]) if name in SQUARE_METRES else Unit.of(name)

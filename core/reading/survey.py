@@ -12,7 +12,7 @@ from ..earth.geoid import Geoid
 from ..earth.proj import Crs
 from ..errors import InputError
 from ..feedback import Feedback, listed
-from ..model.network import Network, Observations, Points
+from ..model.network import Network, Observations, Plans, Points
 from ..model.space import Space
 from ..options import Options
 from ..units import METRES, RADIANS, Unit, Units
@@ -21,8 +21,9 @@ from .correlations import read_correlations
 from .faults import Faults
 from .layout import Entry, find_entries
 from .linking import link, warn_of_repeated_ids
-from .observations import Batch, ends_needed, read_observations
+from .observations import Batch, read_observations
 from .opening import Source, open_sheet
+from .overrides import overridden
 from .points import read_points, without_repeats
 from .positions import METRE, Positions, read_positions
 from .sheet import Sheet
@@ -84,7 +85,7 @@ def read_survey(
         faults.raise_any()
         raise InputError(f"There are no observations in {listed(sheet.name for sheet in sheets) or 'the input'}.")
 
-    all_points, rows, pairs = link(listed_points, batches, feedback)
+    all_points, rows, pairs, plan_ids = link(listed_points, batches, feedback)
     if any("obs_id" in sheet for sheet in sheets):
         warn_of_repeated_ids(rows, feedback)
     for sheet in correlation_sheets if not faults else ():
@@ -92,9 +93,10 @@ def read_survey(
     with faults.collected():
         space = _space(options, crs, units, rows)
     _check_whole(point_sheets[0], all_points, rows)
+    plans = _plans(plan_ids, options["plans"], feedback)
     faults.raise_any()
     space = replace(space, geoid=geoid.heights(all_points.ids, all_points.given, crs)) if space.curved else space
-    network = Network(all_points, rows, pairs, space)
+    network = overridden(Network(all_points, rows, pairs, space, plans), options, feedback)
     return Survey(network, units, geoid, point_sheets[0], sheets, next(iter(correlation_sheets), None))
 
 
@@ -163,7 +165,7 @@ def _batches(
         sheet.feedback.tick()
         with sheet.faults.collected():
             if found:
-                names = end_names(sheet, ends_needed(sheet, found), points, crs, snap)
+                names = end_names(sheet, found, points, crs, snap)
                 batches.append(read_observations(sheet, found, names, units, first_row))
         first_row += len(sheet)
     return batches
@@ -189,13 +191,19 @@ def _space(options: Options, crs: Crs | None, units: Units, observations: Observ
     return space
 
 
+def _plans(ids: np.ndarray, asked: str, feedback: Feedback) -> Plans:
+    if asked != "none" and not len(ids):
+        feedback.warn(f"The option 'plans' is '{asked}', but no observation names its plan in a column 'plan'.")
+    return Plans.named(ids, rotation=asked in ("rotation", "both"), scale=asked in ("scale", "both"))
+
+
 def _check_whole(sheet: Sheet, points: Points, observations: Observations) -> None:
     if sheet.faults:
         return
     if not observations.use.any():
         sheet.faults.add("No observation is in use: the column 'use' is false in every row.")
     listed_count = int((points.source_row >= 0).sum())
-    ends = observations.ends[observations.ends >= 0]
+    ends = np.r_[observations.ends[observations.ends >= 0], observations.more.point]
     if listed_count and ends.min() >= listed_count:
         sheet.faults.add(
             f"The observations name {listed(points.ids[listed_count:], 4)}, but none of the points of "

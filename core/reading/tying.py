@@ -6,9 +6,12 @@ import numpy as np
 
 from ..earth.proj import Crs
 from ..feedback import counted
+from ..model.further import Further
 from ..model.network import Points
 from .cells import distinct
 from .geometry import vertices
+from .layout import Entry
+from .lists import listed_points
 from .positions import layer_crs, reprojected
 from .sheet import Sheet
 
@@ -21,6 +24,7 @@ class EndNames:
 
     def __init__(self, sheet: Sheet) -> None:
         self.words, self.codes = [""], np.zeros((len(sheet), 3), int)
+        self.more = Further.none(len(sheet))
         for end, role in enumerate(END_ROLES):
             if role in sheet:
                 self.put(slice(None), end, sheet.names(role))
@@ -29,12 +33,14 @@ class EndNames:
         self.words, self.codes[rows, ends] = distinct(names, self.words)
 
 
-def end_names(sheet: Sheet, ends: np.ndarray, points: Points | None, crs: Crs | None, snap: float) -> EndNames:
-    """``ends`` says how many names each row needs.
-
-    Without ``points``, which could not be read, lines are not tied and not complained of.
-    """
+def end_names(sheet: Sheet, entries: list[Entry], points: Points | None, crs: Crs | None, snap: float) -> EndNames:
+    """Without ``points``, which could not be read, lines are not tied and not complained of."""
     names = EndNames(sheet)
+    conditions = [entry for entry in entries if entry.kind.condition]
+    if conditions:
+        names.words, names.more = listed_points(sheet, conditions, names.words, names.codes)
+    needs = (entry.rows * entry.kind.ends for entry in entries if not entry.kind.condition)
+    ends = np.max([np.zeros(len(sheet), int), *needs], axis=0)
     lacking = (names.codes == 0) & (np.arange(3) < ends[:, None])
     if sheet.table.geometry is not None and lacking.any():
         if points is None:

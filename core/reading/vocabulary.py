@@ -117,7 +117,7 @@ POINTS = Vocabulary(
     },
 )
 
-SCALAR_KINDS = {kind.name: kind for kind in KINDS if kind.component < 0}
+SCALAR_KINDS = {kind.name: kind for kind in KINDS if kind.component < 0 and not kind.condition}  # of wide rows
 COMPONENTS = ("dx", "dy", "dz")
 COVARIANCES = ("cxx", "cxy", "cxz", "cyy", "cyz", "czz")
 
@@ -134,6 +134,8 @@ OBSERVATIONS = Vocabulary(
             "to, target, to point, to station, to name, to pt, target id, foresight, fore, fs, end, end point, end id"
         ),
         "back_id": _words("back, backsight, backsight id, back point, bs"),
+        "more_ids": _words("more points, point ids, points, corners, ring"),
+        "plan": _words("plan id, plan no, plan number, plan name, record"),
         "value": _words("observed, observed value, obs value, measured, measurement, observation, obs, val, reading"),
         "sd": (*_SD_WORDS[1:], "accuracy", "precision"),
         "unit": _words("units, value unit"),

@@ -6,13 +6,15 @@ import numpy as np
 
 from ..adjustment import Adjustment
 from ..model.misclosure import computed_values
+from ..model.network import Network, Observations
 from ..model.space import View
 from ..units import positive, wrap
 from . import schema
 from .layer import ResultTable, carried_columns
 from .point_layers import drawn_places, ellipse_table, result_table, standard_ellipses
 
-_CARRIED_ROLES = ("set", "face", "hi", "ht", "use", "hold", "group", "length_km")
+_MOST_VERTICES = 20_000_000
+_CARRIED_ROLES = ("set", "face", "hi", "ht", "use", "hold", "group", "plan", "length_km")
 
 
 def observations_table(adjustment: Adjustment, causes: np.ndarray) -> ResultTable:
@@ -21,7 +23,6 @@ def observations_table(adjustment: Adjustment, causes: np.ndarray) -> ResultTabl
     names = np.append(network.points.ids, np.full(1, None))
     station, target, back = observations.ends.T
     adjusted = observations.value + residuals.residual
-    circular = observations.angular & ~observations.attribute("spatial")
     sd_adjusted = np.sqrt(solution.redundancy.adjusted_cofactor * adjustment.variance_used)
     as_coordinate = np.where(observations.attribute("vertical"), units.height.factor, units.coordinate.factor)
     in_own_unit = np.where(target < 0, units.length.factor / as_coordinate, 1)  # an observed coordinate keeps its unit
@@ -32,8 +33,10 @@ def observations_table(adjustment: Adjustment, causes: np.ndarray) -> ResultTabl
         "from_id": names[station],
         "to_id": names[target],
         "back_id": names[back],
+        "more_ids": _more_names(network),
         "observed": observations.value * in_own_unit,
-        "adjusted": np.where(circular & (observations.value >= 0), positive(adjusted), adjusted) * in_own_unit,
+        "adjusted": np.where(observations.turning & (observations.value >= 0), positive(adjusted), adjusted)
+        * in_own_unit,
         "residual": residuals.residual,
         "sd": adjustment.estimate.sd,
         "sd_adj": np.where(observations.hold & observations.use, 0, np.where(observations.use, sd_adjusted, np.nan)),
@@ -49,15 +52,35 @@ def observations_table(adjustment: Adjustment, causes: np.ndarray) -> ResultTabl
         "ext_point": names[adjustment.reliability.point],
         "reduction": _reductions(adjustment),
     }
-    route = np.where((back >= 0)[:, None], observations.ends[:, [2, 0, 1]], observations.ends)
-    places = drawn_places(adjustment)
-    vertices = places[route]
-    blind = (back >= 0) & np.isnan(vertices[:, 0, 0])  # from an azimuth mark
-    vertices[blind] = places[np.column_stack([station, target, np.full(len(back), -1)])[blind]]
-    carried = carried_columns(adjustment.survey.observations, observations.source_row, _CARRIED_ROLES)
     return result_table(
-        adjustment, schema.OBSERVATIONS, values, vertices=vertices, angular=observations.angular, carried=carried
+        adjustment,
+        schema.OBSERVATIONS,
+        values,
+        vertices=_outlines(observations, drawn_places(adjustment)),
+        angular=observations.angular,
+        areas=observations.attribute("power") == 2,
+        carried=carried_columns(adjustment.survey.observations, observations.source_row, _CARRIED_ROLES),
     )
+
+
+def _more_names(network: Network) -> np.ndarray:
+    more, texts = network.observations.more, np.full(len(network.observations), None, object)
+    rows, starts = np.unique(more.row, return_index=True)
+    names, bounds = network.points.ids[more.point].tolist(), [*starts.tolist(), len(more.row)]
+    texts[rows] = [";".join(names[start:stop]) for start, stop in zip(bounds, bounds[1:])]
+    return texts
+
+
+def _outlines(observations: Observations, places: np.ndarray) -> np.ndarray:
+    """By row, vertex and axis, padded with NaN. Among very many rows, the longest rings are simplified."""
+    spots = places[:, 0] + 1j * places[:, 1]
+    groups = [(rows.index, kind.outline(spots[rows.ends])) for kind, rows in observations.by_kind()]
+    width = min(max(2, *(lines.shape[1] for _, lines in groups)), max(_MOST_VERTICES // len(observations), 8))
+    vertices = np.full((len(observations), width), complex(np.nan, np.nan))
+    for index, lines in groups:
+        kept = np.linspace(0, lines.shape[1] - 1, min(width, lines.shape[1])).round().astype(int)
+        vertices[index, : len(kept)] = lines[:, kept]
+    return vertices.view(float).reshape(len(observations), width, 2)
 
 
 def _reductions(adjustment: Adjustment) -> np.ndarray:
@@ -68,7 +91,7 @@ def _reductions(adjustment: Adjustment) -> np.ndarray:
     flat = View(view.space.flattened(), view.coordinates, view.origin)
     reduction = computed_values(observations, flat) - computed_values(observations, view)
     if view.space.ground:
-        reduction += view.earth.convergence[observations.ends[:, 0]] * (observations.orientation >= 0)
+        reduction += view.earth.convergence[observations.ends[:, 0]] * observations.attribute("oriented")
     reduction = np.where(observations.angular, wrap(reduction), reduction)
     return np.where(observations.attribute("geocentric"), np.nan, reduction)
 
@@ -107,7 +130,7 @@ def relative_ellipses_table(adjustment: Adjustment) -> ResultTable:
 
 def orientations_table(adjustment: Adjustment) -> ResultTable:
     solution, observations = adjustment.solution, adjustment.network.observations
-    rows = np.flatnonzero(observations.use & (observations.orientation >= 0))
+    rows = np.flatnonzero(observations.use & observations.attribute("oriented"))
     sets, first = np.unique(observations.orientation[rows], return_index=True)
     rows, numbers = rows[first], solution.solver.unknowns.orientation[sets]
     labels = np.concatenate([sheet.text("set") for sheet in adjustment.survey.observations])[

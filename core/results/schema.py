@@ -80,6 +80,7 @@ OBSERVATIONS = Layer(
         _FROM,
         _TO,
         _text("back_id", "Backsight"),
+        _text("more_ids", "Further points"),
         Field("observed", "Observed", "value"),
         Field("adjusted", "Adjusted", "value"),
         Field("residual", "Residual", "sd"),
@@ -148,6 +149,24 @@ ORIENTATIONS = Layer(
         _text("set", "Set"),
         Field("azimuth", "Azimuth of the zero reading", "angle"),
         Field("sd", "SD", "angle_sd"),
+    ),
+    loaded=False,
+)
+
+PLANS = Layer(
+    "plans",
+    "Plans",
+    None,
+    (
+        _text("plan", "Plan"),
+        Field("count", "Observations"),
+        Field("rotation", "Rotation", "angle"),
+        Field("sd_rot", "SD rotation", "angle_sd"),
+        _text("rot_test", "Rotation is"),
+        Field("scale", "Scale", decimals=7),
+        Field("ppm", "Scale less 1, in ppm"),
+        Field("sd_ppm", "SD scale, in ppm", decimals=1),
+        _text("scale_test", "Scale is"),
     ),
     loaded=False,
 )

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..model.misclosure import computed_values, median_orientations, misclosures
+from ..model.misclosure import computed_values, median_orientations, median_scales, misclosures, recorded_shares
 from ..model.network import Network
 from ..model.space import Space, View
 from .unknowns import Unknowns
@@ -24,11 +24,11 @@ class Equations:
         self._present: list[np.ndarray] = []
         self._counted: list[np.ndarray] = []
         columns, widths = [], np.zeros(len(observations), np.int64)
-        movable = unknowns.coordinate.max(axis=1) >= 0
+        movable, parameters = unknowns.coordinate.max(axis=1) >= 0, unknowns.parameters(network)
         for kind, rows in self._groups:
-            ends = observations.ends[rows.index, : kind.ends]
+            ends = rows.ends
             numbers = unknowns.coordinate[ends][:, :, kind.axes].reshape(len(ends), -1)
-            numbers = np.column_stack([numbers, unknowns.orientation[rows.orientation]])
+            numbers = np.column_stack([numbers, parameters[rows.index]])
             self._present.append(numbers >= 0)
             self._counted.append(movable[ends] | ~movable[ends].any(axis=1, keepdims=True))
             widths[rows.index] = self._present[-1].sum(axis=1)
@@ -46,21 +46,27 @@ class Equations:
         observations = self.network.observations
         local = coordinates - self.origin
         computed = computed_values(observations, View(self.network.space, local, self.origin))
-        return self.at(local, median_orientations(observations, computed), self.network.space)
+        orientations, scales = median_orientations(observations, computed), median_scales(self.network, computed)
+        return self.at(local, orientations, scales, self.network.space)
 
-    def at(self, coordinates: np.ndarray, orientations: np.ndarray, space: Space) -> State:
+    def at(self, coordinates: np.ndarray, orientations: np.ndarray, scales: np.ndarray, space: Space) -> State:
         observations = self.network.observations
         view = View(space, coordinates, self.origin)
         computed, reach = np.zeros(len(observations)), np.ones(len(observations))
         values = np.empty(len(self._indices))
+        shares = recorded_shares(observations, scales) if scales.any() else None
         for (kind, rows), present, counted, slots in zip(self._groups, self._present, self._counted, self._slots):
-            computed[rows.index], gradient = kind.evaluate(rows, view)
+            value, gradient = kind.evaluate(rows, view)
             gradient = gradient[:, :, kind.axes]
+            if shares is not None:
+                value, gradient = value * shares[rows.index], gradient * shares[rows.index, None, None]
+            computed[rows.index] = value
+            by_parameter = -kind.power * value if kind.taped else np.full(len(value), -1.0)
             reach[rows.index] = np.sqrt(np.einsum("nea,nea,ne->n", gradient, gradient, counted))
-            values[slots] = np.column_stack([gradient.reshape(len(present), -1), np.full(len(present), -1.0)])[present]
+            values[slots] = np.column_stack([gradient.reshape(len(present), -1), by_parameter])[present]
         design = sparse.csr_matrix((values, self._indices, self._pointers), shape=(len(computed), self.unknowns.size))
         misclosure = np.where(observations.use, misclosures(observations, computed, orientations), 0)
-        return State(self, view, orientations, design, misclosure, np.where(reach > 0, reach, 1))
+        return State(self, view, orientations, scales, design, misclosure, np.where(reach > 0, reach, 1))
 
 
 @dataclass(frozen=True)
@@ -70,6 +76,7 @@ class State:
     equations: Equations
     view: View
     orientations: np.ndarray
+    scales: np.ndarray  # by plan: the logarithm
     design: sparse.csr_matrix
     misclosure: np.ndarray  # observed minus computed
     reach: np.ndarray  # how much each row changes when its points move a metre in the most telling way
@@ -81,13 +88,16 @@ class State:
 
     def moved(self, step: np.ndarray) -> State:
         unknowns = self.equations.unknowns
-        turns = np.append(step, 0.0)[unknowns.orientation[:-1]]
-        return self.equations.at(self.coordinates + unknowns.spread(step), self.orientations + turns, self.view.space)
+        coordinates, padded = self.coordinates + unknowns.spread(step), np.append(step, 0.0)
+        orientations = self.orientations + padded[unknowns.orientation[:-1]]
+        return self.equations.at(coordinates, orientations, self.scales + padded[unknowns.scale], self.view.space)
 
     @cached_property
     def _flat(self) -> State:
         space = self.view.space
-        return self.equations.at(self.coordinates, self.orientations, space.flattened()) if space.curved else self
+        if not space.curved:
+            return self
+        return self.equations.at(self.coordinates, self.orientations, self.scales, space.flattened())
 
     def geometry(self, rows: np.ndarray) -> tuple[sparse.csr_matrix, np.ndarray]:
         """The design matrix of some rows as pure shape, and the factors that its columns were scaled by.

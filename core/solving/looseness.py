@@ -87,7 +87,10 @@ def main_bodies(state: State, looseness: Looseness, parts: Parts, free: np.ndarr
         for seed in random.permutation(members)[:_BODY_TRIALS]:
             rows = random.permutation(by_columns.indices[by_columns.indptr[seed] : by_columns.indptr[seed + 1]])
             for reach in (1, 2, 4):
-                near = members[np.isin(unknowns.point[members], unknowns.point[state.design[rows[:reach]].indices])]
+                touched = state.design[rows[:reach]].indices
+                near = members[
+                    np.isin(unknowns.point[members], unknowns.point[touched[unknowns.is_coordinate[touched]]])
+                ]
                 similarity = np.linalg.lstsq(candidates[near], motion[near], rcond=None)[0]
                 follows = np.ones(unknowns.size, bool)
                 follows[members] = np.abs(candidates[members] @ similarity - motion[members]) < 1e-6

@@ -80,7 +80,7 @@ def find_motions(
 
     geometry, column_scale = state.geometry(rows)
     basis = of_unknowns.times(candidates, recipe)
-    basis -= (geometry.T @ (geometry @ basis)) * ~state.equations.unknowns.is_coordinate[:, None]  # orientations follow
+    basis -= (geometry.T @ (geometry @ basis)) * ~state.equations.unknowns.is_coordinate[:, None]  # the others follow
     effect = geometry @ basis
     free, turn = _null_space(of_rows.gram(effect, effect), distinct, 1e-11)
     slots = int(free.sum(axis=1).max(initial=0))

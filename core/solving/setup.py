@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import NetworkError
 from ..feedback import Feedback, counted, named
+from ..model.further import Further
 from ..model.instrument import Instrument
 from ..model.kinds import COORDINATES, KINDS
 from ..model.misclosure import sight_lengths
@@ -66,12 +67,14 @@ def _observe_control(network: Network) -> Network:
         ids=points.ids[point] + np.array([f".{name}" for name in AXIS_NAMES], object)[axis],
         kind=_COORDINATE_CODES[axis],
         ends=np.column_stack([point, absent, absent]),
+        more=Further.none(count),
         value=points.given[point, axis],
         sd=points.sd[point, axis],
         hi=np.zeros(count),
         ht=np.zeros(count),
         route=np.full(count, np.nan),
         orientation=absent,
+        plan=absent.astype(np.int32),
         use=np.ones(count, bool),
         hold=np.zeros(count, bool),
         group=np.full(count, CONTROL_GROUP, object),

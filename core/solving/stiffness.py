@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.misclosure import sight_lengths
+from ..model.misclosure import levers
 from ..model.network import Network
 
 _SPREAD = 1e8  # of the weights, from which on they are split
@@ -26,7 +26,7 @@ class Stiffness:
 def find_stiff_rows(network: Network, start: np.ndarray) -> Stiffness:
     """The moderate weight is the geometric mean of the extremes, so that neither side loses many digits."""
     observations, nothing = network.observations, Stiffness(np.zeros(len(network.observations), bool), 0.0)
-    metres = observations.sd * np.where(observations.angular, sight_lengths(observations, start)[:, 0], 1)
+    metres = observations.sd * levers(observations, start)
     weighted = observations.use & (metres > 0)
     if not weighted.any() or metres[weighted].max() < np.sqrt(_SPREAD) * metres[weighted].min():
         return nothing

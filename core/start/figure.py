@@ -24,11 +24,12 @@ class Figure:
         self.own: dict[int, dict[int, list[int]]] = defaultdict(dict)  # the targets of each bundle read at a station
         self.neighbours: dict[int, dict[int, None]] = defaultdict(dict)
         offsets = _offsets(clues)
-        self._add_lengths([*clues["distance"], *more_lengths, *((p, q, abs(z)) for p, q, z in offsets)])
+        lengths, angles = _beside_lines(clues)
+        self._add_lengths([*clues["distance"], *lengths, *more_lengths, *((p, q, abs(z)) for p, q, z in offsets)])
         rays = [(p, q, angle, NORTH) for p, q, angle in clues["bearing"]]
         rays += [(p, q, math.atan2(z.imag, z.real), NORTH) for p, q, z in offsets]
         rays += [(p, q, angle, 1 + number) for p, q, angle, number in clues["direction"]]
-        self._add_rays(rays + _rays_of_angles(clues["angle"]))
+        self._add_rays(rays + _rays_of_angles(clues["angle"] + angles))
         known = [length for lengths in self.lengths.values() for length in lengths.values()]
         self.typical_length = median(known) if known else None
 
@@ -51,6 +52,19 @@ class Figure:
             self.neighbours[p][q] = self.neighbours[q][p] = None
             if bundle != NORTH:
                 self.own[p].setdefault(bundle, []).append(q)
+
+
+def _beside_lines(clues: Clues) -> tuple[list[tuple], list[tuple]]:
+    """The lengths and angles that lead to points with a chainage and an offset, or between the ends of a line."""
+    offsets = {clue[:3]: clue[3] for clue in clues["offset"]}
+    offsets = {**{(q, p, point): -length for (p, q, point), length in offsets.items()}, **offsets}
+    seen = {clue[:3]: complex(clue[3], offsets[clue[:3]]) for clue in clues["chainage"] if clue[:3] in offsets}
+    lengths = [(p, point, abs(z)) for (p, _, point), z in seen.items()]
+    angles = [(p, point, q, math.atan2(z.imag, z.real)) for (p, q, point), z in seen.items()]
+    for p, q, point in clues["between"]:
+        if (p, q, point) not in seen and (q, p, point) not in seen:
+            angles += [(p, point, q, 0.0), (q, point, p, 0.0), (point, p, q, math.pi)]
+    return lengths, angles
 
 
 def _offsets(clues: Clues) -> list[tuple[int, int, complex]]:

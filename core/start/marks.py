@@ -15,7 +15,7 @@ def azimuth_marks(network: Network, coordinates: np.ndarray) -> np.ndarray:
     if not (candidates.any() and northed.any()):
         return np.zeros(count, bool)
     planar = observations.use & observations.attribute("planar")
-    pointing = planar & observations.angular & ~observations.attribute("spatial")
+    pointing = observations.use & observations.turning
 
     def among(rows: np.ndarray, ends: slice) -> np.ndarray:
         points = observations.ends[rows, ends]
@@ -23,12 +23,12 @@ def azimuth_marks(network: Network, coordinates: np.ndarray) -> np.ndarray:
 
     sights = np.concatenate([observations.ends[pointing][:, [0, end]] for end in (1, 2)])
     sights = np.unique(sights[sights[:, 1] >= 0], axis=0)
-    targets, everywhere = slice(1, 3), slice(0, 3)
+    targets = slice(1, 3)
     return (
         candidates
         & (np.bincount(sights[:, 1], minlength=count) == 1)
         & among(northed, targets)
         & among(pointing & ~northed, targets)
-        & ~among(planar & ~pointing, everywhere)
+        & (observations.tally(planar & ~pointing, count) == 0)
         & ~among(planar, slice(0, 1))
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.misclosure import computed_values, median_orientations, misclosures, sight_lengths
+from ..model.misclosure import computed_values, median_orientations, median_scales, misclosures, sight_lengths
 from ..model.network import HEIGHT, Network
 from ..model.space import View
 
@@ -40,8 +40,7 @@ def judge(network: Network, placeholder: np.ndarray) -> Trust:
     checked = observations.use & np.isfinite(misfit)
 
     def tally(rows: np.ndarray) -> np.ndarray:
-        ends = observations.ends[rows]
-        return np.bincount(ends[ends >= 0], minlength=len(usable))
+        return observations.tally(rows, len(usable))
 
     doubtful, confirmed = np.zeros((2, *usable.shape), bool)
     for axes, concerns in ((slice(0, 2), "planar"), (slice(2, 3), "vertical")):
@@ -53,7 +52,7 @@ def judge(network: Network, placeholder: np.ndarray) -> Trust:
     if np.nan_to_num(usable[:, HEIGHT]).any():
         doubtful[:, HEIGHT] |= usable[:, HEIGHT] == 0
 
-    on_control = np.append(control[:, :2].all(axis=1), False)[observations.ends].any(axis=1)
+    on_control = observations.touching(control[:, :2].all(axis=1))
     ties = checked & on_control & observations.attribute("planar")
     if 2 * (misfit[ties] > CONTRADICTED).sum() > ties.sum():  # the start values are in another system than the control
         doubtful[:, :2] = True
@@ -67,7 +66,8 @@ def relative_misfits(network: Network, coordinates: np.ndarray) -> np.ndarray:
     if not np.isfinite(coordinates[:, :2]).any():
         return np.full(len(observations), np.nan)
     computed = computed_values(observations, View(network.space, coordinates))
-    misclosure = np.abs(misclosures(observations, computed, median_orientations(observations, computed)))
+    orientations, scales = median_orientations(observations, computed), median_scales(network, computed)
+    misclosure = np.abs(misclosures(observations, computed, orientations, scales))
     lengths = sight_lengths(observations, coordinates)
     sighted = observations.attribute("sighted")
     scale = np.maximum(lengths[:, 0], np.where(sighted, np.abs(observations.value), 1.0))
@@ -75,6 +75,7 @@ def relative_misfits(network: Network, coordinates: np.ndarray) -> np.ndarray:
     alone = np.append(np.bincount(observations.orientation[np.isfinite(computed) & (observations.orientation >= 0)],
                                   minlength=observations.orientation_count) == 1, False)  # fmt: skip
     misfit[alone[observations.orientation]] = np.nan  # the only direction of a set agrees with anything
+    misfit[observations.attribute("condition")] = np.nan  # which says too little of where any one point is
     return np.where(sighted & (lengths < 1e-9).any(axis=1) & ~observations.attribute("spatial"), np.inf, misfit).clip(
         max=10
     )

@@ -119,9 +119,8 @@ class _Trials:
             error, error_sd = estimated_errors(plain.solution, plain.sd)
             check = check_control(plain.solution, error / error_sd, self.test.alpha, 0.95, True)
             named = check.misfits[0].points if check and check.misfits else []
-        ends = network.observations.ends
         against, total = (
-            np.bincount(ends[rows].ravel() + 1, minlength=len(network.points) + 1)[1:]
+            network.observations.tally(rows, len(network.points))
             for rows in (found.set_aside, network.observations.use)
         )
         share = against / np.maximum(total, 1) * (against > 1)

@@ -21,14 +21,15 @@ def test_every_type_against_central_differences(kind, name):
     crs, origin, tolerance = SPACES[name]
     curved = "plane" not in name
     space = Space(describe(crs) if crs else None, curved, curved, curved)
-    coordinates = np.random.default_rng(3).uniform(0, [300, 300, 60], (3, 3)) + np.array([*origin, 500])
+    count = kind.ends + 4 * kind.open_ended
+    coordinates = np.random.default_rng(3).uniform(0, [300, 300, 60], (count, 3)) + np.array([*origin, 500])
     one = np.ones(1)
-    rows = Rows(np.zeros(1, int), *np.arange(3)[:, None], one, 1.5 * one, 2.1 * one, np.full(1, -1))
+    rows = Rows(np.zeros(1, int), np.arange(count)[None], one, 1.5 * one, 2.1 * one, np.full(1, -1))
     gradient = kind.evaluate(rows, View(space, coordinates))[1][0]
-    numerical = np.zeros((kind.ends, 3))
-    for end in range(kind.ends):
+    numerical = np.zeros((count, 3))
+    for end in range(count):
         for axis in range(3):
-            step = np.zeros((3, 3))
+            step = np.zeros((count, 3))
             step[end, axis] = 0.02
             up, down = (kind.evaluate(rows, View(space, coordinates + sign * step))[0][0] for sign in (1, -1))
             numerical[end, axis] = (up - down) / 0.04
