@@ -65,7 +65,8 @@ READING = (
         "plans",
         "Each plan has its own",
         "none rotation scale both",
-        "Estimate a rotation of the azimuths (a basis of bearings), a scale of the lengths, or both, for each name in the observations' column 'plan'.",
+        "Estimate a rotation of the azimuths (a basis of bearings), a scale of the lengths, or both, for each "
+        "name in the observations' column 'plan'.",
     ),
     choice("azimuths", "Azimuths refer to", "grid true", "Grid north or true north."),
     Option(
@@ -166,7 +167,8 @@ INSTRUMENT = (
     Option(
         "sd-condition",
         "Default sd of a condition",
-        "Of a point on a line or a circle, an offset or a chainage; and at the end of each line of a right angle or of parallels. Default: 10 mm.",
+        "Of a point on a line or a circle, an offset or a chainage; and at the end of each line "
+        "of a right angle or of parallels. Default: 10 mm.",
         above=0,
     ),
     Option(

@@ -121,7 +121,7 @@ class Observations(Columns):
     def points_of(self, row: int) -> np.ndarray:
         return np.r_[self.ends[row][self.ends[row] >= 0], self.more[np.array([row])].point]
 
-    def touching(self, points: np.ndarray) -> np.ndarray:
+    def touching(self, points: Any) -> np.ndarray:
         """The mask of the rows that have any point of a mask."""
         rows = np.append(points, False)[self.ends].any(axis=1)
         rows[self.more.row[points[self.more.point]]] = True
@@ -207,7 +207,7 @@ class Network:
         mask[rows] = self.plans.free[self.observations.plan[rows], SCALE]
         return mask
 
-    def with_observations(self, **changes: np.ndarray) -> Network:
+    def with_observations(self, **changes: Any) -> Network:
         return replace(self, observations=replace(self.observations, **changes))
 
     def with_points(self, **changes: np.ndarray) -> Network:

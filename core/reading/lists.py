@@ -65,8 +65,8 @@ def _check(sheet: Sheet, entries: list[Entry], row: np.ndarray, point: np.ndarra
             sheet.fault(
                 entry.rows & (counts == count),
                 None,
-                f"the type '{kind.name}' needs {needed} points, and the row names {counted(count, 'point')}. Give them in "
-                "'from_id', 'to_id' and 'back_id', and any further ones in 'more_ids'.",
+                f"the type '{kind.name}' needs {needed} points, and the row names {counted(count, 'point')}. "
+                "Give them in 'from_id', 'to_id' and 'back_id', and any further ones in 'more_ids'.",
             )
     keys = np.sort(row * len(words) + point)
     twice = dict(zip(*(part.tolist() for part in np.divmod(keys[1:][keys[1:] == keys[:-1]], len(words)))))

@@ -25,7 +25,7 @@ _PAIRS = ((0, 1, "cxy"), (0, 2, "cxz"), (1, 2, "cyz"))
 
 @dataclass(frozen=True)
 class Batch:
-    """The observations of one table. Their ``ends``, ``more``, ``orientation`` and ``plan`` are places in its own lists of names."""
+    """The observations of one table. Their points, sets and plans are places in its own lists of names."""
 
     names: list[str]  # of points; the first is empty
     sets: list[str]
@@ -95,9 +95,8 @@ def read_observations(sheet: Sheet, entries: list[Entry], names: EndNames, units
 def _values(sheet: Sheet, entry: Entry, units: Units, use: np.ndarray) -> np.ndarray:
     kind, stated = entry.kind, sheet.filled(entry.value)
     optional = sheet.planned or math.isfinite(kind.implied)
-    if entry.value not in sheet:
-        if not optional:
-            sheet.missing(f"'{entry.value}', which the type '{entry.kind.name}' needs")
+    if entry.value not in sheet and not optional:
+        sheet.missing(f"'{entry.value}', which the type '{entry.kind.name}' needs")
     empty = entry.rows & use & ~stated & (entry.value in sheet and not optional)
     sheet.fault(empty, entry.value, "the value is empty. Fill it in, or set 'use' to false.")
     if kind.angular:

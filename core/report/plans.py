@@ -18,7 +18,7 @@ def plan_listing(plans: ResultTable, in_sexagesimal: bool) -> Iterator[str]:
         "plan count rotation sd_rot rot_test scale ppm sd_ppm scale_test",
         np.where(held, np.inf, np.fmax(plans["sd_rot"], plans["sd_ppm"])),
         "least well determined",
-        "A recorded bearing plus the rotation, and a recorded length times the scale, fit the adjusted points. What the "
-        "observations do not determine is held.",
+        "A recorded bearing plus the rotation, and a recorded length times the scale, fit the adjusted points. What "
+        "the observations do not determine is held.",
         in_sexagesimal,
     )
