@@ -5,7 +5,7 @@ from ..results import schema
 from ..results.schema import Field, Layer
 from .verb import Input, Verb
 
-_ORIGIN = (Field("file", "File", "text"), Field("line", "Line"), Field("note", "Note", "text"))
+_ORIGIN = (Field("file", "File", "text"), Field("line", "Line", decimals=0), Field("note", "Note", "text"))
 _SD_UNIT = Field("sd_unit", "Unit of the sd", "text")
 
 POINTS = Layer(
@@ -37,7 +37,7 @@ OBSERVATIONS = Layer(
         Field("back_id", "Backsight", "text"),
         Field("value", "Value", "value"),
         Field("unit", "Unit", "text"),
-        Field("sd", "SD", "sd"),
+        Field("sd", "SD", "sd", 2),
         _SD_UNIT,
         Field("set", "Set", "text"),
         Field("hi", "Instrument height", "length"),

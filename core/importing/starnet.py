@@ -33,8 +33,8 @@ _MOST_FILES = 100
 
 def recognises(head: str) -> bool:
     lines = [" ".join(words) for _, words, _ in _lines(head) if words]
-    records = [line for line in lines if _RECORD.match(line) and re.search(r"\d", line)]
-    return is_project(head) or (bool(records) and 2 * sum(bool(_RECORD.match(line)) for line in lines) > len(lines))
+    records = [line for line in lines if _RECORD.match(line)]
+    return is_project(head) or (2 * len(records) > len(lines) and any(re.search(r"\d|^\.", line) for line in records))
 
 
 def read(text: str, job: Job) -> None:

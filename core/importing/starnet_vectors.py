@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from ..earth import proj
+from ..earth.ellipsoid import horizons
 from ..earth.proj import Crs
 from ..reading.vocabulary import COMPONENTS
 from .job import Job, RecordError, number, positive
@@ -82,8 +83,5 @@ def _upwards(crs: Crs | None, places: Mapping[str, Sequence[float]]) -> np.ndarr
     if not (crs and crs.geodetic_wkt and known):
         return None
     middle = np.array([[*np.median(known, axis=0) / crs.unit.factor, 0]])
-    degrees = proj.transform(middle, crs, proj.describe("EPSG:4326")).coordinates[0, :2]
-    if not np.isfinite(degrees).all():
-        return None
-    longitude, latitude = np.radians(degrees)
-    return np.array([np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)])
+    degrees = proj.transform(middle, crs, proj.describe("EPSG:4326")).coordinates[:, :2]
+    return horizons(np.radians(degrees))[0, 2] if np.isfinite(degrees).all() else None

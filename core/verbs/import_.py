@@ -45,7 +45,7 @@ def run(input: Path, options: Options, feedback: Feedback) -> Result:
         "observations": len(job),
         "correlations": len(job.pairs),
         "unsupported": left_out,
-        "crs": crs.code if crs else None,
+        "crs": options["crs"] or job.crs,
         "length-unit": job.length_unit,
         **defaults,
     }
