@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from .datum.extension import Extension, extend
 from .errors import InputError
+from .feedback import Feedback
 from .model.network import Network
-from .options import Options
+from .options import Options, read_ids
 from .preparation import Prepared
+from .quality.chosen import point_numbers
 from .quality.control import ControlCheck, Misfit, check_control
 from .quality.estimation import Estimate
 from .quality.groups import Groups
@@ -34,6 +37,7 @@ class Adjustment:
     estimate: Estimate
     test: OutlierTest
     wrong_control: tuple[Misfit, ...] = ()  # as trials without it have shown
+    extension: Extension | None = None
 
     @property
     def network(self) -> Network:
@@ -42,6 +46,22 @@ class Adjustment:
     @property
     def solution(self) -> Solution:
         return self.estimate.solution
+
+    @property
+    def published(self) -> Solution:
+        """The one whose coordinates and cofactors are given out: with an extension, not those that were observed."""
+        return self.extension.solution if self.extension else self.solution
+
+    def extended(self, feedback: Feedback) -> Adjustment:
+        """As the option 'extend' asks."""
+        if self.options["extend"] == "none":
+            return self
+        return replace(
+            self, extension=extend(self.solution, self.prepared.start.given, self.options["extend"], feedback)
+        )
+
+    def named_in(self, option: str) -> np.ndarray:
+        return point_numbers(self.solution, read_ids(self.options[option]), option)
 
     @property
     def units(self) -> Units:
@@ -70,7 +90,7 @@ class Adjustment:
 
     @cached_property
     def cofactors(self) -> Covariances:
-        return point_cofactors(self.solution)
+        return point_cofactors(self.published)
 
     @cached_property
     def covariances(self) -> Covariances:
@@ -78,7 +98,7 @@ class Adjustment:
 
     @cached_property
     def joins(self) -> Joins:
-        return compute_joins(self.solution, self.cofactors, self.variance_used)
+        return compute_joins(self.published, self.cofactors, self.variance_used, self.named_in("join-points"))
 
     @cached_property
     def groups(self) -> Groups:

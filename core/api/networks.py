@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..catalogue.adjust import ADJUST
+from ..catalogue.design import DESIGN
 from ..catalogue.loops import LOOPS
 from ..feedback import Progress
 from ..results.result import Result
@@ -57,3 +58,23 @@ def loops(
 ) -> Result:
     """The misclosures of loops, triangles and traverses, in the layer ``loops``. Takes what ``adjust`` takes."""
     return run(LOOPS, progress, options, points=points, observations=observations, correlations=correlations)
+
+
+def design(
+    points: TableLike,
+    observations: TableLike | Sequence[TableLike],
+    correlations: TableLike | None = None,
+    *,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Result:
+    """The precision and reliability of a planned network. Takes what ``adjust`` takes, but needs no values.
+
+    Examples
+    --------
+    >>> points = {"id": ["A", "B"], "height": [10.0, None], "fix": ["H", ""]}
+    >>> levels = {"type": ["dh"] * 4, "from_id": ["A"] * 4, "to_id": ["B"] * 4, "sd": [2] * 4}
+    >>> print(round(design(points, levels).layers["points"]["sd_height"][1], 4))
+    1.0
+    """
+    return run(DESIGN, progress, options, points=points, observations=observations, correlations=correlations)

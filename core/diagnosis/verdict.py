@@ -6,6 +6,8 @@ import numpy as np
 from scipy import special
 
 from ..adjustment import Adjustment
+from ..datum.strain import extension_figures
+from ..datum.words import extension_in_words
 from ..feedback import counted, listed
 from ..results.verdict import Verdict
 from .problems import Problem
@@ -16,22 +18,10 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
     solution, test = adjustment.solution, adjustment.global_test.verdict
     outliers, beyond_chance = _outliers(adjustment, causes)
     findings = [*mistakes, _global_test(adjustment, bool(mistakes)), *([] if mistakes else outliers)]
-    findings += [problem.sentence for problem in problems[:3]]
-    if len(problems) > 3:
-        findings.append(f"{counted(len(problems) - 3, 'more such problem')} can be seen in the layer 'diagnostics'.")
-    reached, allowed = adjustment.tolerance_check
-    failing = int((reached > allowed).sum())
-    if np.isfinite(reached).any():
-        share = f"{failing:,} of {int(np.isfinite(reached).sum()):,} joins fail" if failing else "All joins meet"
-        findings.append(
-            f"{share} the tolerance." + " Observe those lines more precisely, or more often." * bool(failing)
-        )
-    uncontrolled = int((adjustment.residuals.status == "uncontrolled").sum())
-    if uncontrolled and solution.dof:
-        findings.append(
-            f"Nothing checks {counted(uncontrolled, 'observation')} (status 'uncontrolled'): an error there "
-            "would not show."
-        )
+    if adjustment.extension:
+        findings.append(extension_in_words(extension_figures(adjustment), adjustment.units))
+    findings += geometry_findings(adjustment, problems)
+    failing = np.greater(*adjustment.tolerance_check).any()
 
     set_aside = bool(adjustment.estimate.set_aside.any())
     inflation = adjustment.estimate.components.factor.max() if adjustment.estimate.components else 1
@@ -64,6 +54,27 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
     )
     level, headline = next((level, headline) for applies, level, headline in cases if applies)
     return Verdict(level, headline, tuple(findings))
+
+
+def geometry_findings(adjustment: Adjustment, problems: list[Problem]) -> list[str]:
+    """What follows from the figure and the standard deviations, whatever was measured."""
+    findings = [problem.sentence for problem in problems[:3]]
+    if len(problems) > 3:
+        findings.append(f"{counted(len(problems) - 3, 'more such problem')} can be seen in the layer 'diagnostics'.")
+    reached, allowed = adjustment.tolerance_check
+    failing = int((reached > allowed).sum())
+    if np.isfinite(reached).any():
+        share = f"{failing:,} of {int(np.isfinite(reached).sum()):,} joins fail" if failing else "All joins meet"
+        findings.append(
+            f"{share} the tolerance." + " Observe those lines more precisely, or more often." * bool(failing)
+        )
+    uncontrolled = int((adjustment.residuals.status == "uncontrolled").sum())
+    if uncontrolled and adjustment.solution.dof:
+        findings.append(
+            f"Nothing checks {counted(uncontrolled, 'observation')} (status 'uncontrolled'): an error there "
+            "would not show."
+        )
+    return findings
 
 
 def _global_test(adjustment: Adjustment, explained: bool) -> str:

@@ -1,4 +1,4 @@
-"""The adjusted lines between observed pairs of points, and their check against a tolerance."""
+"""The adjusted lines between observed or named pairs of points, and their check against a tolerance."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 from ..model.space import Plane
 from ..solving.solution import Solution
 from ..units import positive
+from .chosen import all_pairs
 from .precision import Covariances, observed_pairs, pair_cofactors
 
 
@@ -41,11 +42,18 @@ class Joins:
         return reached, tolerance.constant + tolerance.ppm * 1e-6 * np.nan_to_num(self.distance)
 
 
-def compute_joins(solution: Solution, cofactors: Covariances, variance_factor: float) -> Joins:
+def compute_joins(solution: Solution, cofactors: Covariances, variance_factor: float, named: np.ndarray) -> Joins:
+    """Of the observed pairs, and then of every other two of the ``named`` points."""
     network = solution.network
     pairs = observed_pairs(network.observations, network.observations.use)
     pairs = pairs[~solution.solver.datum.marks[pairs].any(axis=1)]
-    covariances = pair_cofactors(solution, cofactors, pairs).scaled(variance_factor)
+    covariances = pair_cofactors(solution, cofactors, pairs)
+    if len(named):
+        others, theirs = all_pairs(solution, named)
+        keys = np.array([len(network.points), 1])
+        new = ~np.isin(np.sort(others) @ keys, np.sort(pairs) @ keys)
+        pairs, covariances = np.vstack([pairs, others[new]]), covariances.followed_by(theirs, new)
+    covariances = covariances.scaled(variance_factor)
     coordinates = solution.published_coordinates
     east, north, rise = (coordinates[pairs[:, 1]] - coordinates[pairs[:, 0]]).T
     distance = np.hypot(east, north)

@@ -29,6 +29,10 @@ class Covariances:
     def scaled(self, variance_factor: float) -> Covariances:
         return Covariances(*(entry * variance_factor for entry in (self.ee, self.nn, self.en, self.hh)))
 
+    def followed_by(self, other: Covariances, rows: np.ndarray) -> Covariances:
+        entries = ((self.ee, other.ee), (self.nn, other.nn), (self.en, other.en), (self.hh, other.hh))
+        return Covariances(*(np.r_[own, theirs[rows]] for own, theirs in entries))
+
     def ellipses(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The semi-axes of the standard ellipses, and the azimuth of the major one on the map."""
         mean, spread = (self.ee + self.nn) / 2, np.hypot((self.nn - self.ee) / 2, self.en)

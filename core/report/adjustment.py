@@ -9,7 +9,9 @@ import numpy as np
 
 from ..quality.statistics import GlobalTest, OutlierTest
 from ..reading.survey import Survey
+from ..results.layer import ResultTable
 from . import drawing
+from .datum import extension_section, motion_section
 from .markup import element, facts, grid, picture
 from .page import listing
 from .tables import TextTable, worst_rows
@@ -34,12 +36,10 @@ def worst_observations(result: Result, limit: int) -> TextTable:
 
 def sections(survey: Survey, result: Result) -> Iterator[str]:
     layers, summary = result.layers, result.summary
-    points, observations, joins = layers["points"], layers["observations"], layers["joins"]
-    if plot := drawing.network_plot(layers, survey.units):
-        yield from (element("h2", "The network"), picture(plot[0], "The network with its error ellipses"))
-        if plot[1]:
-            yield element("p", "The plot of so large a network shows a sample; the layers hold it all.", "aside")
-    yield from (element("h2", "Datum, units and precision"), facts(_basis(summary, survey)))
+    observations, orientations, groups = layers["observations"], layers["orientations"], layers["groups"]
+    yield from overview(drawing.network_plot(layers, survey.units), summary, survey)
+    yield from motion_section(summary, survey.units)
+    yield from extension_section(summary, layers, survey.units)
     yield from (element("h2", "Tests"), facts(_tests(summary)))
     w = observations["w"][np.isfinite(observations["w"])]
     if len(w):
@@ -53,67 +53,62 @@ def sections(survey: Survey, result: Result) -> Iterator[str]:
         yield from (element("h2", "The worst observations"), grid(worst_observations(result, 15)))
 
     written = summary["angle-unit"] == "dms" or any(sheet.has_sexagesimal for sheet in survey.observations)
-    size = np.fmax(points["ell_a"], points["sd_height"])
-    size = np.where(points["role"] == "undetermined", np.inf, size)
-    yield from listing(
-        "Coordinates",
-        points,
-        "id role east north height d_east d_north d_height",
-        size,
-        "least precise",
-        "Shifts are adjusted minus given.",
-    )
-    yield from listing(
-        "Precision of the points",
-        points,
-        "id sd_east sd_north sd_height ell_a ell_b ell_az ext_shift ctl_test",
-        size,
-        "least precise",
-        "Standard deviations and standard ellipses. The undetected shift is the largest that an error of the minimal "
-        "detectable size would cause.",
-    )
+    points, size = layers["points"], _imprecision(layers["points"])
+    names = "id role east north height d_east d_north d_height"
+    yield from listing("Coordinates", points, names, size, "least precise", "Shifts are adjusted minus given.")
+    yield from precision_listing(points)
     if survey.network.space.curved:
-        yield from listing(
-            "Projection factors", points, "id scale_fac comb_fac converg", size, "least precise", "", written
-        )
+        names = "id scale_fac comb_fac converg"
+        yield from listing("Projection factors", points, names, size, "least precise", "", written)
     names = (
         "obs_id type back_id from_id to_id observed adjusted residual sd sd_adj redundancy w mdb weight "
         "reduction status"
     )
     legend = "Residuals are adjusted minus observed; r is the redundancy, and MDB the minimal detectable bias."
     yield from listing("Observations", observations, names, observations["w"], "with the largest w", legend, written)
-    yield from listing(
-        "Orientations",
-        layers["orientations"],
-        "id set azimuth sd",
-        layers["orientations"]["sd"],
-        "least precise",
-        "",
-        written,
+    names = "id set azimuth sd"
+    yield from listing("Orientations", orientations, names, orientations["sd"], "least precise", "", written)
+    yield from joins_listing(layers["joins"], written)
+    legend = "A ratio near 1 means that the group's standard deviations are realistic."
+    names = "group count redundancy vtpv sd_ratio sd_factor"
+    yield from listing("Groups", groups, names, groups["sd_ratio"], "that fit worst", legend)
+
+
+def overview(plot: tuple[str, bool] | None, summary: Mapping[str, Any], survey: Survey) -> Iterator[str]:
+    if plot:
+        yield from (element("h2", "The network"), picture(plot[0], "The network with its error ellipses"))
+        if plot[1]:
+            yield element("p", "The plot of so large a network shows a sample; the layers hold it all.", "aside")
+    yield from (element("h2", "Datum, units and precision"), facts(_basis(summary, survey)))
+
+
+def _imprecision(points: ResultTable) -> np.ndarray:
+    return np.where(points["role"] == "undetermined", np.inf, np.fmax(points["ell_a"], points["sd_height"]))
+
+
+def precision_listing(points: ResultTable) -> Iterator[str]:
+    names = "id sd_east sd_north sd_height ell_a ell_b ell_az ext_shift ctl_test"
+    legend = (
+        "Standard deviations and standard ellipses. The undetected shift is the largest that an error of the minimal "
+        "detectable size would cause."
     )
+    return listing("Precision of the points", points, names, _imprecision(points), "least precise", legend)
+
+
+def joins_listing(joins: ResultTable, written: bool) -> Iterator[str]:
     names = "from_id to_id distance sd_dist azimuth sd_az dh sd_dh ell_a ell_b ppm reached allowed tolerance"
-    size = (
-        joins["reached"] / joins["allowed"]
-        if np.isfinite(joins["allowed"]).any()
-        else np.fmax(joins["ell_a"], joins["sd_dh"])
-    )
-    yield from listing(
-        "Joins",
-        joins,
-        names,
-        size,
-        "least precise",
-        "Adjusted lines on the grid, with their relative standard ellipses.",
-        written,
-    )
-    groups = layers["groups"]
-    yield from listing(
-        "Groups",
-        groups,
-        "group count redundancy vtpv sd_ratio sd_factor",
-        groups["sd_ratio"],
-        "that fit worst",
-        "A ratio near 1 means that the group's standard deviations are realistic.",
+    size = np.fmax(joins["ell_a"], joins["sd_dh"])
+    if np.isfinite(joins["allowed"]).any():
+        size = joins["reached"] / joins["allowed"]
+    legend = "Lines on the grid, with their relative standard ellipses."
+    return listing("Joins", joins, names, size, "least precise", legend, written)
+
+
+def degrees_of_freedom(summary: Mapping[str, Any]) -> tuple[str, str]:
+    return (
+        "Degrees of freedom",
+        f"{summary['dof']:,} = {summary['observations']:,} observations - {summary['unknowns']:,} unknowns + "
+        f"{summary['defect']:,} defect",
     )
 
 
@@ -161,11 +156,7 @@ def _basis(summary: Mapping[str, Any], survey: Survey) -> Iterator[tuple[str, st
 
 
 def _tests(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    yield (
-        "Degrees of freedom",
-        f"{summary['dof']:,} = {summary['observations']:,} observations - {summary['unknowns']:,} unknowns + "
-        f"{summary['defect']:,} defect",
-    )
+    yield degrees_of_freedom(summary)
     yield "Iterations", f"{summary['iterations']}, {'converged' if summary['converged'] else 'NOT converged'}"
     if not summary["dof"]:
         yield "Global test", "none, for there is no redundancy"

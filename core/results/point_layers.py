@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..errors import NetworkError
 from ..model.network import AXIS_NAMES
 from ..model.space import View
 from ..quality.precision import Covariances
-from ..styles.network import LOOKS
+from ..styles.network import Drawing, look_of_layer
 from ..units import positive
 from . import schema
 from .layer import ResultTable, carried_columns
@@ -23,12 +24,26 @@ _ELLIPSE_SHARE = 0.2  # of a typical line, which all but the largest tenth of th
 
 def result_table(adjustment: Adjustment, layer: schema.Layer, values: dict[str, Any], **others: Any) -> ResultTable:
     crs = adjustment.network.space.crs
-    return ResultTable(layer, values, adjustment.units, crs.code if crs else None, look=LOOKS.get(layer.name), **others)
+    if layer.geometry and "look" not in others:
+        others["look"] = partial(look_of_layer, _drawing(adjustment))
+    return ResultTable(layer, values, adjustment.units, crs.code if crs else None, **others)
+
+
+def _drawing(adjustment: Adjustment) -> Drawing:
+    """Plain numbers, so that a table that is kept does not keep the factor of the normal equations."""
+    unit = adjustment.units.coordinate.factor
+    return Drawing(
+        ellipse_scale(adjustment),
+        adjustment.units.length_sd.factor / unit,
+        typical_length(adjustment) / unit,
+        adjustment.options["confidence"],
+        adjustment.multiplier(1),
+    )
 
 
 def drawn_places(adjustment: Adjustment) -> np.ndarray:
     """Where each point is shown, with a last row of NaN that answers for -1. Undetermined points are shown too."""
-    solution, network = adjustment.solution, adjustment.network
+    solution, network = adjustment.published, adjustment.network
     places = np.where(np.isfinite(solution.coordinates), solution.coordinates, network.points.drawn)[:, :2]
     places[solution.solver.datum.marks] = np.nan
     return np.vstack([places, np.full(2, np.nan)])
@@ -46,6 +61,7 @@ def ellipse_scale(adjustment: Adjustment) -> float:
     if adjustment.options["ellipse-scale"]:
         return float(adjustment.options["ellipse-scale"])
     major = adjustment.covariances.ellipses()[0] * adjustment.multiplier(2)
+    major = np.fmax(major, adjustment.covariances.sd[:, 2] * adjustment.multiplier(1))
     major = major[major > 1e-9]
     return round_down(_ELLIPSE_SHARE * typical_length(adjustment) / np.quantile(major, 0.9)) if len(major) else 1.0
 
@@ -59,7 +75,7 @@ def standard_ellipses(adjustment: Adjustment, covariances: Covariances) -> dict[
 
 def points_table(adjustment: Adjustment) -> ResultTable:
     network, covariances = adjustment.network, adjustment.covariances
-    coordinates, sd = adjustment.solution.published_coordinates, covariances.sd
+    coordinates, sd = adjustment.published.published_coordinates, covariances.sd
     shifts = np.where(np.isfinite(sd), coordinates - adjustment.prepared.start.given, np.nan)
     values: dict[str, Any] = {"id": network.points.ids, "role": _roles(adjustment), "cov_en": covariances.en}
     for axis, name in enumerate(AXIS_NAMES):

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..adjustment import Adjustment
+from ..datum.strain import extension_figures
 from ..reading.survey import Survey
 from ..version import version
 from .point_layers import ellipse_scale
@@ -45,6 +46,7 @@ def adjustment_figures(adjustment: Adjustment) -> dict[str, Any]:
         figures.update(
             {f"sd_factor.{name}": factor for name, factor in zip(adjustment.groups.names, components.factor.tolist())}
         )
+    figures.update(extension_figures(adjustment))
     figures["precision"] = "aposteriori" if adjustment.a_posteriori else "apriori"
     figures["ellipse-scale"] = ellipse_scale(adjustment)
     return figures

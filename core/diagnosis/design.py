@@ -1,0 +1,106 @@
+"""The verdict on a planned network, and its weakest spots."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..adjustment import Adjustment
+from ..datum.strain import extension_figures
+from ..feedback import counted
+from ..model.network import HEIGHT
+from ..results.verdict import Verdict
+from .problems import Problem
+from .verdict import geometry_findings
+
+POORLY_CHECKED_BELOW = 0.1  # redundancy
+
+
+def judge_design(adjustment: Adjustment, problems: list[Problem]) -> Verdict:
+    solution, residuals = adjustment.solution, adjustment.residuals
+    spots = (_weakest_points, _weakest_join, _weakest_checks, _extension)
+    findings = [*geometry_findings(adjustment, problems), *(text for spot in spots for text in spot(adjustment))]
+    poor = (residuals.status == "ok") & (residuals.redundancy < POORLY_CHECKED_BELOW)
+    cases = (
+        (solution.undetermined.any(), "bad", "The plan leaves some points undetermined."),
+        (np.greater(*adjustment.tolerance_check).any(), "bad", "The plan will not meet the tolerance."),
+        (not solution.dof, "check", "The plan determines the points, but nothing will check them."),
+        (bool(problems), "check", "The plan works, but some points need a look."),
+        ((residuals.status == "uncontrolled").any(), "check", "The plan works, but some observations go unchecked."),
+        (poor.any(), "check", "The plan works, but some observations are poorly checked."),
+        (True, "good", "The plan works, and every observation is checked."),
+    )
+    level, headline = next((level, headline) for applies, level, headline in cases if applies)
+    return Verdict(level, headline, tuple(findings))
+
+
+def _length(adjustment: Adjustment, metres: float) -> str:
+    unit = adjustment.units.length_sd
+    return f"{metres / unit.factor:,.{1 + round(np.log10(unit.factor / 1e-3))}f} {unit.name}"
+
+
+def _largest(sizes: np.ndarray) -> list[int]:
+    """Its place, if there is one."""
+    return [int(np.nanargmax(sizes))] if (sizes > 0).any() else []
+
+
+def _weakest_points(adjustment: Adjustment) -> list[str]:
+    covariances, ids = adjustment.covariances, adjustment.network.points.ids
+    sizes = {
+        "position": covariances.ellipses()[0] * adjustment.multiplier(2),
+        "height": covariances.sd[:, HEIGHT] * adjustment.multiplier(1),
+    }
+    return [
+        f"The least precise {what} is that of point {ids[point]}: within {_length(adjustment, size[point])} at "
+        f"{100 * adjustment.options['confidence']:g} %."
+        for what, size in sizes.items()
+        for point in _largest(size)
+    ]
+
+
+def _weakest_join(adjustment: Adjustment) -> list[str]:
+    joins, ids = adjustment.joins, adjustment.network.points.ids
+    reached, allowed = adjustment.tolerance_check
+    if adjustment.tolerance:
+        return [
+            f"The join that fares worst is {'-'.join(ids[joins.pairs[row]])}: it reaches "
+            f"{_length(adjustment, reached[row])}, and may {_length(adjustment, allowed[row])}."
+            for row in _largest(reached / np.maximum(allowed, 1e-12))
+        ]
+    size = joins.covariances.ellipses()[0] * adjustment.multiplier(2)
+    return [
+        f"The least precise join is {'-'.join(ids[joins.pairs[row]])}: within {_length(adjustment, size[row])}."
+        for row in _largest(size)
+    ]
+
+
+def _weakest_checks(adjustment: Adjustment) -> list[str]:
+    network, residuals, reliability = adjustment.network, adjustment.residuals, adjustment.reliability
+    tested, findings = residuals.status == "ok", []
+
+    def error(row: int) -> str:
+        unit = adjustment.units.angle_sd
+        size = residuals.mdb[row]
+        return (
+            f"{size / unit.factor:,.1f} {unit.name}" if network.observations.angular[row] else _length(adjustment, size)
+        )
+
+    poor = int((tested & (residuals.redundancy < POORLY_CHECKED_BELOW)).sum())
+    for row in _largest(np.where(tested, 2 - residuals.redundancy, 0)):
+        findings.append(
+            f"The least checked observation is {network.describe(row)}, with a redundancy of "
+            f"{residuals.redundancy[row]:.2g}: an error there shows from {error(row)} on."
+            + f" Below {POORLY_CHECKED_BELOW:g}: {counted(poor, 'observation')}. Add cross ties, or repeat them."
+            * bool(poor)
+        )
+    findings += [
+        f"An error of {error(row)} in observation {network.describe(row)} could slip through, and would shift point "
+        f"{network.points.ids[reliability.point[row]]} by {_length(adjustment, reliability.shift[row])}."
+        for row in _largest(np.where(tested, reliability.shift, 0))
+    ]
+    return findings
+
+
+def _extension(adjustment: Adjustment) -> list[str]:
+    sd = [value for key, value in extension_figures(adjustment).items() if key.startswith("sd_")]
+    kind = adjustment.options["extend"]
+    return [f"A {kind} will be found with a standard deviation of {1e6 * max(sd):,.2f} ppm or less."] if sd else []
