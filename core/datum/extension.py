@@ -60,7 +60,7 @@ def refuse_unless_free(prepared: Prepared, kind: str) -> None:
         )
     holding = np.flatnonzero(observations.use & (observations.ends[:, 1] < 0))
     if len(holding):
-        rows = named("observation", map(prepared.network.describe, holding), 4)
+        rows = named("observation", map(prepared.network.describe, holding.tolist()), 4)
         raise InputError(f"'extend {kind}' needs a free network, but it is held by {rows}. Set their 'use' to false.")
 
 

@@ -94,8 +94,9 @@ def _refuse_if_constrained(adjustment: Adjustment, free: Solution) -> None:
     points = named("point", network.points.ids[control], 5)
     if before.dof > free.dof:
         raise NetworkError(
-            f"The result is over-constrained: its control ({points}) sets {counted(before.dof - free.dof, 'condition')} "
-            f"more than a datum needs, and has bent the network. No transformation can undo that. {_CURE}"
+            f"The result is over-constrained: its fixed or weighted control ({points}) sets "
+            f"{counted(before.dof - free.dof, 'condition')} more than a datum needs, and has bent the network. No "
+            f"transformation can undo that. {_CURE}"
         )
     loose = free.solver.unknowns.spread(np.asarray(abs(free.freedom.looseness.vectors).sum(axis=1)).ravel()) > 0
     propped = (loose & free.undetermined & ~before.undetermined).any(axis=1) & ~control

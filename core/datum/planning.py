@@ -67,7 +67,5 @@ def _refuse_blind_sights(network: Network, coordinates: np.ndarray) -> None:
     short = (sight_lengths(observations, coordinates) < 1e-6).any(axis=1) & ~raised
     blind = np.flatnonzero(observations.use & observations.attribute("sighted") & short)
     if len(blind):
-        raise NetworkError(
-            f"The points of {named('observation', map(network.describe, blind))} are planned at the same place. "
-            "Move one of them."
-        )
+        rows = named("observation", map(network.describe, blind.tolist()))
+        raise NetworkError(f"The points of {rows} are planned at the same place. Move one of them.")

@@ -17,7 +17,7 @@ POORLY_CHECKED_BELOW = 0.1  # redundancy
 
 def judge_design(adjustment: Adjustment, problems: list[Problem]) -> Verdict:
     solution, residuals = adjustment.solution, adjustment.residuals
-    spots = (_weakest_points, _weakest_join, _weakest_checks, _extension)
+    spots = (_weakest_points, _weakest_join, _weakest_check, _worst_slip, _extension)
     findings = [*geometry_findings(adjustment, problems), *(text for spot in spots for text in spot(adjustment))]
     poor = (residuals.status == "ok") & (residuals.redundancy < POORLY_CHECKED_BELOW)
     cases = (
@@ -73,31 +73,32 @@ def _weakest_join(adjustment: Adjustment) -> list[str]:
     ]
 
 
-def _weakest_checks(adjustment: Adjustment) -> list[str]:
-    network, residuals, reliability = adjustment.network, adjustment.residuals, adjustment.reliability
-    tested, findings = residuals.status == "ok", []
+def _detectable(adjustment: Adjustment, row: int) -> str:
+    unit, size = adjustment.units.angle_sd, adjustment.residuals.mdb[row]
+    if adjustment.network.observations.angular[row]:
+        return f"{size / unit.factor:,.1f} {unit.name}"
+    return _length(adjustment, size)
 
-    def error(row: int) -> str:
-        unit = adjustment.units.angle_sd
-        size = residuals.mdb[row]
-        return (
-            f"{size / unit.factor:,.1f} {unit.name}" if network.observations.angular[row] else _length(adjustment, size)
-        )
 
-    poor = int((tested & (residuals.redundancy < POORLY_CHECKED_BELOW)).sum())
-    for row in _largest(np.where(tested, 2 - residuals.redundancy, 0)):
-        findings.append(
-            f"The least checked observation is {network.describe(row)}, with a redundancy of "
-            f"{residuals.redundancy[row]:.2g}: an error there shows from {error(row)} on."
-            + f" Below {POORLY_CHECKED_BELOW:g}: {counted(poor, 'observation')}. Add cross ties, or repeat them."
-            * bool(poor)
-        )
-    findings += [
-        f"An error of {error(row)} in observation {network.describe(row)} could slip through, and would shift point "
-        f"{network.points.ids[reliability.point[row]]} by {_length(adjustment, reliability.shift[row])}."
-        for row in _largest(np.where(tested, reliability.shift, 0))
+def _weakest_check(adjustment: Adjustment) -> list[str]:
+    redundancy = np.where(adjustment.residuals.status == "ok", adjustment.residuals.redundancy, np.nan)
+    poor = counted(count := int((redundancy < POORLY_CHECKED_BELOW).sum()), "observation")
+    advice = f" That of {poor} is below {POORLY_CHECKED_BELOW:g}: add cross ties, or repeat them." * bool(count)
+    return [
+        f"The least checked observation is {adjustment.network.describe(row)}, where an error shows from "
+        f"{_detectable(adjustment, row)} on; its redundancy is {redundancy[row]:.2g}.{advice}"
+        for row in _largest(2 - redundancy)
     ]
-    return findings
+
+
+def _worst_slip(adjustment: Adjustment) -> list[str]:
+    network, reliability = adjustment.network, adjustment.reliability
+    return [
+        f"An error of {_detectable(adjustment, row)} in observation {network.describe(row)} could slip through, and "
+        f"would shift point {network.points.ids[reliability.point[row]]} by "
+        f"{_length(adjustment, reliability.shift[row])}."
+        for row in _largest(np.where(adjustment.residuals.status == "ok", reliability.shift, 0))
+    ]
 
 
 def _extension(adjustment: Adjustment) -> list[str]:
