@@ -98,6 +98,7 @@ ADJUST = Verb(
         schema.SUMMARY,
         COVARIANCE,
         schema.ORIENTATIONS,
+        schema.PLANS,
         schema.GROUPS,
         schema.MESSAGES,
     ),

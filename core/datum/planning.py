@@ -33,7 +33,7 @@ def as_planned(survey: Survey, feedback: Feedback) -> tuple[Survey, np.ndarray]:
         )
     _refuse_blind_sights(network, coordinates)
     values = computed_values(observations, View(network.space, coordinates))
-    values = np.where(observations.angular & ~observations.attribute("spatial"), positive(values), values)
+    values = np.where(observations.turning, positive(values), values)
     coordinates[marks, :2] = np.nan
     return replace(survey, network=network.with_observations(value=values).with_points(given=coordinates)), made_up
 

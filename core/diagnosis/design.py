@@ -6,7 +6,7 @@ import numpy as np
 
 from ..adjustment import Adjustment
 from ..datum.strain import extension_figures
-from ..feedback import counted
+from ..feedback import counted, listed
 from ..model.network import HEIGHT
 from ..results.verdict import Verdict
 from .problems import Problem
@@ -74,14 +74,18 @@ def _weakest_join(adjustment: Adjustment) -> list[str]:
 
 
 def _detectable(adjustment: Adjustment, row: int) -> str:
-    unit, size = adjustment.units.angle_sd, adjustment.residuals.mdb[row]
-    if adjustment.network.observations.angular[row]:
-        return f"{size / unit.factor:,.1f} {unit.name}"
-    return _length(adjustment, size)
+    unit, size = adjustment.network.kind_of(row).units(adjustment.units)[1], adjustment.residuals.mdb[row]
+    return _length(adjustment, size) if unit == adjustment.units.length_sd else f"{size / unit.factor:,.1f} {unit.name}"
 
 
 def _weakest_check(adjustment: Adjustment) -> list[str]:
     redundancy = np.where(adjustment.residuals.status == "ok", adjustment.residuals.redundancy, np.nan)
+    unchecked = np.flatnonzero(adjustment.residuals.status == "uncontrolled")
+    if len(unchecked) and adjustment.solution.dof:
+        rows = listed(map(adjustment.network.describe, unchecked[:4].tolist())) + ", among others" * (
+            len(unchecked) > 4
+        )
+        return [f"Unchecked: {rows}. Reach those points a second way, or repeat the observations."]
     poor = counted(count := int((redundancy < POORLY_CHECKED_BELOW).sum()), "observation")
     advice = f" That of {poor} is below {POORLY_CHECKED_BELOW:g}: add cross ties, or repeat them." * bool(count)
     return [

@@ -115,7 +115,7 @@ def _outliers(adjustment: Adjustment, causes: np.ndarray) -> tuple[list[str], bo
         return [
             f"{counted(count, 'observation')} just fail the outlier test, as about {by_chance:.2g} would by chance."
         ], False
-    unit = adjustment.units.angle_sd if adjustment.network.observations.angular[row] else adjustment.units.length_sd
+    unit = adjustment.network.kind_of(row).units(adjustment.units)[1]
     worst = (
         f"The worst is {adjustment.network.describe(row)}, with w = {residuals.w[row]:.1f}: it seems "
         f"{abs(residuals.error[row]) / unit.factor:,.1f} {unit.name} too "

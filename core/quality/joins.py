@@ -45,7 +45,9 @@ class Joins:
 def compute_joins(solution: Solution, cofactors: Covariances, variance_factor: float, named: np.ndarray) -> Joins:
     """Of the observed pairs, and then of every other two of the ``named`` points."""
     network = solution.network
-    pairs = observed_pairs(network.observations, network.observations.use)
+    pairs = observed_pairs(
+        network.observations, network.observations.use & ~network.observations.attribute("condition")
+    )
     pairs = pairs[~solution.solver.datum.marks[pairs].any(axis=1)]
     covariances = pair_cofactors(solution, cofactors, pairs)
     if len(named):

@@ -14,6 +14,7 @@ from . import drawing
 from .datum import extension_section, motion_section
 from .markup import element, facts, grid, picture
 from .page import listing
+from .plans import plan_listing
 from .tables import TextTable, worst_rows
 
 if TYPE_CHECKING:
@@ -29,9 +30,8 @@ _DATUMS = {
 
 def worst_observations(result: Result, limit: int) -> TextTable:
     table = result.layers["observations"]
-    return worst_rows(
-        table, "obs_id type back_id from_id to_id residual w redundancy status error cause", table["w"], limit
-    )
+    names = "obs_id type back_id from_id to_id more_ids residual w redundancy status error cause"
+    return worst_rows(table, names, table["w"], limit)
 
 
 def sections(survey: Survey, result: Result) -> Iterator[str]:
@@ -61,13 +61,14 @@ def sections(survey: Survey, result: Result) -> Iterator[str]:
         names = "id scale_fac comb_fac converg"
         yield from listing("Projection factors", points, names, size, "least precise", "", written)
     names = (
-        "obs_id type back_id from_id to_id observed adjusted residual sd sd_adj redundancy w mdb weight "
+        "obs_id type back_id from_id to_id more_ids observed adjusted residual sd sd_adj redundancy w mdb weight "
         "reduction status"
     )
     legend = "Residuals are adjusted minus observed; r is the redundancy, and MDB the minimal detectable bias."
     yield from listing("Observations", observations, names, observations["w"], "with the largest w", legend, written)
     names = "id set azimuth sd"
     yield from listing("Orientations", orientations, names, orientations["sd"], "least precise", "", written)
+    yield from plan_listing(layers["plans"], written)
     yield from joins_listing(layers["joins"], written)
     legend = "A ratio near 1 means that the group's standard deviations are realistic."
     names = "group count redundancy vtpv sd_ratio sd_factor"

@@ -10,6 +10,7 @@ from ..adjustment import Adjustment
 from ..diagnosis.problems import Problem
 from . import datum_layers, line_layers, point_layers
 from .layer import ResultTable
+from .plan_layer import plans_table
 
 
 def adjusted_layers(
@@ -24,6 +25,7 @@ def adjusted_layers(
         "relative_ellipses": lambda: line_layers.relative_ellipses_table(adjustment),
         "diagnostics": lambda: point_layers.diagnostics_table(adjustment, problems),
         "orientations": lambda: line_layers.orientations_table(adjustment),
+        "plans": lambda: plans_table(adjustment),
         "groups": lambda: line_layers.groups_table(adjustment),
         "full_points": lambda: datum_layers.full_points_table(adjustment),
         "distortion": lambda: datum_layers.distortion_table(adjustment),

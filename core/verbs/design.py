@@ -35,6 +35,7 @@ _UNKNOWN_FIELDS = {
     "full_points": _SHIFTS,
     "observations": "observed residual w tau",
     "orientations": "azimuth",
+    "plans": "rotation rot_test scale ppm scale_test",
     "groups": "vtpv sd_ratio",
     "distortion": "strain azimuth",
 }
@@ -70,7 +71,7 @@ def run(
 def _on_made_up_heights(adjustment: Adjustment, made_up: np.ndarray) -> dict[str, tuple[str, np.ndarray]]:
     """By layer, the field and the rows."""
     observations = adjustment.network.observations
-    touched = np.append(made_up, False)[observations.ends].any(axis=1) & observations.attribute("vertical")
+    touched = observations.touching(made_up) & observations.attribute("vertical")
     return {
         "points": ("height", made_up),
         "joins": ("dh", made_up[adjustment.joins.pairs].any(axis=1)),
@@ -82,7 +83,7 @@ def _planned(build: Callable[[], ResultTable], unknown: Mapping[str, tuple[str, 
     """Without what only measurements can tell."""
     table = build()
     for name in _UNKNOWN_FIELDS.get(table.name, "").split():
-        table.columns[name] = np.full(len(table), np.nan)
+        table.columns[name] = np.full(len(table), None if table[name].dtype == object else np.nan)
     if table.name in unknown:
         name, rows = unknown[table.name]
         table.columns[name] = np.where(rows, np.nan, table[name])

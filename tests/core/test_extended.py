@@ -96,7 +96,7 @@ def minimised(places, given, weight, kind, turns):
     ],
 )
 def test_against_a_dense_minimisation(kind, dimensions, kinds, turns, datum):
-    net = strained(dimensions, kinds, count=6)
+    net = strained(dimensions, kinds, count=6, noise=0.1)
     names = list(net.points)
     weight = np.array([1, 2, 0.5, 1, 3, 0] if datum == "partial" else [1] * 6, float)
     for name, value in zip(names, weight.tolist()):

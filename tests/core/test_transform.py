@@ -119,7 +119,7 @@ def test_one_weighted_or_observed_point_is_a_minimal_datum(control):
 
 
 def test_each_part_needs_its_own_datum_points():
-    net = braced_square({"X": (0, 0), "Y": (50, 0), "Z": (0, 70)}).observe("distance", *pairs("XYZ"))
+    net = braced_square({"X": (0, 0), "Y": (50, 0), "Z": (0, 70)}).observe("distance", *both_ways(pairs("XYZ")))
     assert_same(transform(net.run(), "A,B,X,Z"), net.run(datum_points="A,B,X,Z"))
     moved = transform(net.run(), "A,B")
     assert (by_id(moved)["X"]["role"], moved.verdict.level) == ("undetermined", "check")
