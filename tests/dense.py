@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 
 import numpy as np
-from networks import ANGULAR, AXES, true_value
+from networks import ANGULAR, AXES, POWERS, as_recorded, names_in, sd_units, true_value
 from scipy import linalg
 
 _DEPENDS = {"slope": "ENH", "zenith": "ENH", "vertical": "ENH", "dh": "H", "height": "H"}
@@ -35,22 +35,34 @@ def scalar_rows(net, free):
 
 
 def solve(net, datum="fixed"):
-    """The unknowns are shifts from the given coordinates in millimetres, and orientations in seconds."""
+    """The unknowns are shifts from the given coordinates in millimetres, orientations and the plans'
+    rotations in seconds, and their scales in units of 10 ppm.
+    """
     rows, covariance = scalar_rows(net, datum != "fixed")
     given = {name: np.array([point.get(axis) or 0.0 for axis in AXES]) for name, point in net.points.items()}
-    wanted = {
-        (row[end], a)
-        for row in rows
-        for end in ("from_id", "to_id", "back_id")
-        if end in row
-        for a in _DEPENDS.get(row["type"], "EN")
-    }
+    wanted = {(name, a) for row in rows for name in names_in(row) for a in _DEPENDS.get(row["type"], "EN")}
     coordinates = sorted((n, a) for n, a in wanted if datum != "fixed" or a not in net.points[n].get("fix", ""))
     sets = {
         (row["from_id"], row.get("set")): true_value(row, given) - row["value"]
         for row in rows
         if row["type"] == "direction"
     }
+    plans = net.options.get("plans")
+    followers = {"rotation": {"azimuth"}, "scale": POWERS}
+    own = sorted(
+        {
+            (row["plan"], what)
+            for row in rows
+            for what, kinds in followers.items()
+            if row.get("plan") and row["type"] in kinds and plans in (what, "both")
+        }
+    )
+    others = len(sets) + len(own)
+
+    def recorded(row, at, x):
+        estimates = dict(zip(own, x[len(x) - len(own) :]))
+        rotation, scale = (estimates.get((row.get("plan"), what), 0) for what in followers)
+        return as_recorded(row["type"], true_value(row, at), rotation / 3600, 1 + scale / 1e5)
 
     def places(x):
         at = {name: place.copy() for name, place in given.items()}
@@ -59,12 +71,11 @@ def solve(net, datum="fixed"):
         return at
 
     def residuals(x):
-        at, turns = places(x), dict(zip(sets, x[len(coordinates) :] / 3600 + list(sets.values())))
+        at, turns = places(x), dict(zip(sets, x[len(coordinates) :][: len(sets)] / 3600 + list(sets.values())))
         zeros = [turns[row["from_id"], row.get("set")] if row["type"] == "direction" else 0 for row in rows]
-        gaps = [true_value(row, at) - zero - row["value"] for row, zero in zip(rows, zeros)]
-        return np.array(
-            [((gap + 180) % 360 - 180) * 3600 if row["type"] in ANGULAR else gap * 1000 for row, gap in zip(rows, gaps)]
-        )
+        gaps = [recorded(row, at, x) - zero - row["value"] for row, zero in zip(rows, zeros)]
+        gaps = [(gap + 180) % 360 - 180 if row["type"] in ANGULAR else gap for row, gap in zip(rows, gaps)]
+        return np.array([gap * sd_units(row["type"]) for row, gap in zip(rows, gaps)])
 
     weights = [
         1.0
@@ -72,7 +83,7 @@ def solve(net, datum="fixed"):
         else (a in net.points[n].get("datum", "")) * net.points[n].get("datum_wt", 1.0)
         for n, a in coordinates
     ]
-    weights = np.diag(weights + [0.0] * len(sets))
+    weights = np.diag(weights + [0.0] * others)
     held = np.array([bool(row.get("hold")) for row in rows])
     weight = np.zeros_like(covariance)
     weight[np.ix_(~held, ~held)] = np.linalg.inv(covariance[np.ix_(~held, ~held)])
@@ -91,11 +102,12 @@ def solve(net, datum="fixed"):
     tested = np.where(tested > 1e-9, tested, np.nan)
 
     def selector(name):
-        return np.array([[key == (name, axis) for key in coordinates] + [0] * len(sets) for axis in "ENH"], float)
+        return np.array([[key == (name, axis) for key in coordinates] + [0] * others for axis in "ENH"], float)
 
     return SimpleNamespace(
         ids=[row["obs_id"] for row in rows],
         places=places(x),
+        plans={key: (x[i], np.sqrt(cofactors[i, i])) for i, key in enumerate(own, len(x) - len(own))},
         selector=selector,
         cofactors=cofactors,
         residual=v,

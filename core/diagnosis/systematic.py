@@ -45,7 +45,8 @@ def _explain(adjustment: Adjustment, solution: Solution) -> str | None:
     if not solution.outcome.converged or solution.vtpv < 16:
         return None
     lengths = solution.active & observations.attribute("sighted") & ~observations.angular
-    taped = solution.active & observations.attribute("taped")
+    lengths &= ~adjustment.network.stretched
+    taped = solution.active & observations.attribute("taped") & ~adjustment.network.stretched & lengths.any()
     scale = _test(solution, np.where(taped, observations.value * observations.attribute("power"), 0))
     reduction = north = None
     if space.crs and space.crs.kind == "projected" and solution.vtpv > solution.dof + 3 * np.sqrt(2 * solution.dof):

@@ -65,7 +65,9 @@ def check_control(
     np.fmax.at(ratio, owners[testable] // 2, excess()[testable])
     misfits: list[Misfit] = []
     best_gain = float(hypotheses.scores().gain.max())
-    rival = np.nan_to_num(w[solution.active] ** 2).max()  # one bad observation near the control explains as much
+    rival = np.nan_to_num(w[solution.active] ** 2).max(
+        initial=0
+    )  # one bad observation near the control explains as much
     while excess().max() > 1 and len(misfits) < 20:
         scores, worst = hypotheses.scores(), int(excess().argmax())
         if scores.gain[worst] < (1e-4 * gain if misfits else 0.98 * rival):  # or the linearisation of a large misfit

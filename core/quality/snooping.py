@@ -45,7 +45,7 @@ def snoop(
             retried |= changed
         if not changed.any():
             break
-        astray = not solution.outcome.converged or squares[active].max() > 1e6
+        astray = not solution.outcome.converged or squares[active].max(initial=0) > 1e6
         active = active ^ changed
         solution = solver.solve(sd, active, None if astray else solution.state)
     return Snooped(solution, {row: others for row, others in twins.items() if not active[row]})
@@ -72,7 +72,7 @@ def _rejections(solution: Solution, squares: np.ndarray, test: OutlierTest, twin
     sizes = (members >= 0).sum(axis=1)
     outside = solution.active.copy()
     outside[members[members >= 0]] = False
-    floor = max(squares[outside].max(initial=0), squares[solution.active].max() / _LINEAR_RANGE)
+    floor = max(squares[outside].max(initial=0), squares[solution.active].max(initial=0) / _LINEAR_RANGE)
     while len(members):
         scores = hypotheses.scores()
         # An error that cannot be seen in every direction is one that a point depends on: that row must stay.
