@@ -6,6 +6,7 @@ import numpy as np
 
 from ..solving.motions import ROTATION, SCALE
 from ..solving.solution import Solution
+from .mapping import MappedSolution
 from .placement import GROWTH, SIMILARITY, TILTS, TURN
 
 NET_MOTIONS = ("east", "north", "height", "rotation", "tilt", "scale")
@@ -28,14 +29,14 @@ def datum_weights(solution: Solution) -> np.ndarray:
     return datum.weight * carries
 
 
-def net_motion(solution: Solution, coordinates: np.ndarray, weight: np.ndarray) -> dict[str, float]:
+def net_motion(solution: Solution, coordinates: np.ndarray) -> dict[str, float]:
     """From the reference to ``coordinates``, over the datum points: Vacaflor's conditions, each as a mean motion.
 
     Only motions that are free appear, each with its largest value in any part. Metres, radians, and parts of 1.
     """
     unknowns, parts = solution.solver.unknowns, solution.freedom.parts
-    weights = unknowns.gather(weight)
-    shifts = unknowns.gather(np.nan_to_num(coordinates - solution.solver.datum.reference))
+    weights = unknowns.gather(solution.weight if isinstance(solution, MappedSolution) else datum_weights(solution))
+    shifts = _shifts(solution, coordinates)
     on_axis = unknowns.axis[:, None] == np.arange(3)
 
     def mean(values: np.ndarray, pattern: np.ndarray) -> np.ndarray:
@@ -56,3 +57,11 @@ def net_motion(solution: Solution, coordinates: np.ndarray, weight: np.ndarray) 
         for name, values in zip(NET_MOTIONS, found)
         if np.isfinite(values).any()
     }
+
+
+def _shifts(solution: Solution, coordinates: np.ndarray) -> np.ndarray:
+    """On the Earth, and after a single step, the free motions are not quite those of the map: only they count."""
+    shifts = solution.solver.unknowns.gather(np.nan_to_num(coordinates - solution.solver.datum.reference))
+    transformation = solution.outcome.step.transformation
+    is_inexact = (solution.network.space.curved or solution.single_step) and not isinstance(solution, MappedSolution)
+    return transformation.removed(shifts) if transformation and is_inexact else shifts

@@ -74,8 +74,10 @@ def _freed(adjustment: Adjustment, names: Sequence[str], feedback: Feedback) -> 
 
 def _with_datum_points(network: Network, adjustment: Adjustment, names: Sequence[str], feedback: Feedback) -> Network:
     chosen = point_numbers(adjustment.solution, names, "datum-points")
-    weight = np.zeros((len(network.points), 3))
-    weight[chosen] = 1
+    weight, stated = np.zeros((len(network.points), 3)), adjustment.survey.network.points.datum_weight.max(axis=1)
+    weight[chosen] = np.where(stated > 0, stated, 1)[chosen, None]
+    if np.ptp(weight[chosen]):
+        feedback.note("The datum points keep the weights that they have in the column 'datum_wt'.")
     lacking = ((weight > 0) & network.needed & np.isnan(adjustment.prepared.start.given)).any(axis=1)
     if lacking.any():
         feedback.note(

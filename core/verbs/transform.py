@@ -7,7 +7,7 @@ from functools import partial
 
 from ..adjustment import Adjustment
 from ..catalogue.transform import TRANSFORM
-from ..datum.motion import datum_weights, net_motion
+from ..datum.motion import net_motion
 from ..datum.moving import move_datum
 from ..datum.words import motion_in_words, motion_units
 from ..diagnosis.account import tell_of_solution
@@ -59,12 +59,11 @@ def run(result: Finished, options: Options, feedback: Feedback) -> Result:
 
 def _motions(old: Adjustment, new: Adjustment) -> dict[str, float]:
     """Over the new datum points: what the old coordinates showed against the given ones, and what is left."""
-    weight = new.extension.solution.weight if new.extension else datum_weights(new.solution)
     units = motion_units(new.units)
     return {
         f"{prefix}_{name}": value / units[name].factor
         for prefix, adjustment in (("old", old), ("net", new))
-        for name, value in net_motion(new.solution, adjustment.published.coordinates, weight).items()
+        for name, value in net_motion(new.published, adjustment.published.coordinates).items()
     }
 
 

@@ -42,6 +42,7 @@ def assert_same(one, other, layers=("points", "observations", "joins", "ellipses
 @pytest.mark.parametrize("origin", ["inner", "fixed"])
 def test_it_equals_the_direct_adjustment(dimensions, names, origin):
     net = minimally_fixed(network(dimensions, roughness=0.5))
+    net.points["P5"].update(datum="EN", datum_wt=4)
     moved = transform(net.run(datum=origin), names)
     assert_same(moved, net.run(datum="partial" if names else "inner", datum_points=names))
     left = {key: value for key, value in moved.summary.items() if key.startswith("net_")}
@@ -76,7 +77,9 @@ def test_rejections_weights_and_the_extension_are_kept(options, tmp_path):
 def test_on_the_ground_and_after_a_single_step():
     net = network(3, roughness=0.3)
     for options in ({"crs": "EPSG:28992", "distances": "ground"}, {"max_iterations": 1}):
-        assert_same(transform(net.run(**options), "P0,P3,P4"), net.run(datum_points="P0,P3,P4", **options), ["points"])
+        moved = transform(net.run(**options), "P0,P3,P4")
+        assert_same(moved, net.run(datum_points="P0,P3,P4", **options), ["points"])
+        assert [moved.summary[f"net_{key}"] for key in ("east", "rotation")] == pytest.approx([0, 0], abs=1e-4)
 
 
 def test_a_transformed_package_reopens_and_goes_back(tmp_path):
