@@ -12,6 +12,7 @@ from ..feedback import Feedback, listed, named
 from ..model.network import EAST, HEIGHT, NORTH
 from .equivalents import Equivalents
 
+_ROUGH = 0.05  # metres
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -30,7 +31,8 @@ def declare_points(adjustment: Adjustment, found: Equivalents, feedback: Feedbac
         for end in some.ends[: kind.ends]:
             observed[end[:, None], kind.axes] = True
     weight, is_plain = _datum_weights(adjustment, observed[: len(points)], feedback)
-    given = np.isfinite(adjustment.prepared.start.given) | (weight > 0) | ~observed[: len(points)]
+    given = np.isfinite(adjustment.prepared.start.given) & _suits_gama(adjustment, found, feedback)
+    given |= (weight > 0) | ~observed[: len(points)]
     own = np.where(given & is_plain & ~datum.marks[:, None], datum.reference, found.coordinates[: len(points)])
     places = np.vstack([own, found.coordinates[len(points) :]])
     fixed = np.vstack([points.fixed, np.ones((len(found.helped), 3), bool)])
@@ -55,6 +57,16 @@ def _element(
             elif observed[axes].any():
                 roles["adj"] += letters.upper() if constrained[axes].any() else letters
     return {**element, **{role: letters for role, letters in roles.items() if letters}}
+
+
+def _suits_gama(adjustment: Adjustment, found: Equivalents, feedback: Feedback) -> bool:
+    """Gama 2.24 does not converge when it must reduce for the heights of instrument and target from rough places."""
+    rows, solution = found.observations, adjustment.solution
+    shifts = np.abs(np.nan_to_num(solution.published_coordinates - adjustment.prepared.start.given))
+    if (rows.attribute("raised") & (rows.hi != rows.ht)).any() and shifts.max() > _ROUGH:
+        feedback.note("The new points start from their adjusted coordinates, as the given ones are too rough for Gama.")
+        return False
+    return True
 
 
 def length(metres: float) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..feedback import listed
-from . import gama, starnet
+from . import gama, gsi, starnet
 from .job import Job
 from .text import head_of
 
@@ -27,6 +27,7 @@ class Format:
 FORMATS = (
     Format("gama", "GNU Gama XML", (".gkf", ".xml"), gama.recognises, gama.read),
     Format("starnet", "STAR*NET", (".snproj",), starnet.recognises, starnet.read),
+    Format("gsi", "Leica GSI", (".gsi",), gsi.recognises, gsi.read),
 )
 
 
