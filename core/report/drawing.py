@@ -43,6 +43,12 @@ class Canvas:
         self.height = span[1] * self.zoom + 2 * MARGIN
         self._centre = (low + high) / 2
 
+    @staticmethod
+    def around(places: np.ndarray, others: np.ndarray) -> Canvas:
+        """For the places, and those of the other vertices that do not dwarf them."""
+        near = np.abs(others - places.mean(axis=0)).max(axis=1) < 1.5 * np.ptp(places, axis=0).max()
+        return Canvas(np.vstack([places, others[near]]))
+
     def pixels(self, vertices: np.ndarray) -> np.ndarray:
         return (vertices - self._centre) * [self.zoom, -self.zoom] + [WIDTH / 2, self.height / 2]
 
@@ -80,6 +86,15 @@ def markers(centres: np.ndarray, shape: str, colour: str, radius: float) -> str:
     return path(centres[:, None] + outline, f'fill="{colour}" stroke="{INK}" stroke-width="{min(radius / 4, 1):.1f}"')
 
 
+def rings(outlines: np.ndarray, width: float) -> str:
+    return path(outlines, f'fill="{PINK}" fill-opacity="0.3" stroke="{PINK}" stroke-width="{width:.2f}"')
+
+
+def shrinkage(points: int) -> float:
+    """Of symbols, so that many stay apart."""
+    return min(1.0, 14 / math.sqrt(points))
+
+
 def network_plot(layers: Mapping[str, ResultTable], units: Units) -> tuple[str, bool] | None:
     """The picture, and whether it leaves features out; None when no point has a position."""
     points, lines, ellipses = layers["points"], layers["observations"], layers["ellipses"]
@@ -88,12 +103,9 @@ def network_plot(layers: Mapping[str, ResultTable], units: Units) -> tuple[str, 
     placed = (points.shapes.counts > 0) & (points["role"] != "unused")
     if placed.sum() < 2:
         return None
-    rings = ellipses.shapes.vertices[sample(ellipses.shapes.counts > 0), :: 2 if len(ellipses) > 500 else 1]
-    modest = rings[
-        np.ptp(rings, axis=1).max(axis=1, initial=0) < np.ptp(points.shapes.vertices[placed, 0], axis=0).max()
-    ]
-    canvas = Canvas(np.vstack([points.shapes.vertices[placed, 0], modest.reshape(-1, 2)]))
-    shrink = min(1.0, 14 / math.sqrt(placed.sum()))
+    outlines = ellipses.shapes.vertices[sample(ellipses.shapes.counts > 0), :: 2 if len(ellipses) > 500 else 1]
+    canvas = Canvas.around(points.shapes.vertices[placed, 0], outlines.reshape(-1, 2))
+    shrink = shrinkage(int(placed.sum()))
     parts, legend = [], []
     status = shades(lines)
     for name, (label, colour, width, dashes) in STATUSES.items():
@@ -101,9 +113,7 @@ def network_plot(layers: Mapping[str, ResultTable], units: Units) -> tuple[str, 
             thin = width * (1 if width > 0.7 else max(shrink, 0.4))
             parts.append(path(canvas.pixels(lines.shapes.vertices[rows]), stroke(colour, thin, dashes)))
             legend.append((label, path(np.array([[[-8, 0], [8, 0]]]), stroke(colour, width, dashes))))
-    parts.append(
-        path(canvas.pixels(rings), f'fill="{PINK}" fill-opacity="0.3" stroke="{PINK}" stroke-width="{shrink:.2f}"')
-    )
+    parts.append(rings(canvas.pixels(outlines), shrink))
     for role, (label, shape, colour, size) in ROLES.items():
         if len(rows := sample((points["role"] == role) & placed)):
             radius = 1.7 * size * (shrink if role == "free" else max(shrink, 0.6))
@@ -111,7 +121,7 @@ def network_plot(layers: Mapping[str, ResultTable], units: Units) -> tuple[str, 
             legend.append((label, markers(np.zeros((1, 2)), shape, colour, 1.7 * size)))
     parts += labels(canvas.pixels(points.shapes.vertices[placed, 0]), points["id"][placed])
     bars = [Bar("Network", 1.0, units.coordinate.name, INK)]
-    if len(rings):
+    if len(outlines):
         size = ellipses["scale"][0] * units.length_sd.factor / units.coordinate.factor
         bars.append(Bar(f"Ellipses ({100 * ellipses['confidence'][0]:g} %)", size, units.length_sd.name, PINK))
     thinned = max(len(points), int((status == "ok").sum())) >= _MOST_DRAWN

@@ -1,0 +1,192 @@
+"""A comparison in figures and in plain words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ..feedback import Feedback, counted, listed, named
+from ..results.verdict import Verdict
+from ..units import Units
+from .comparison import POWER, Comparison
+from .epoch import Epoch
+
+_STRAINS = ("ee", "nn", "en")
+
+
+def figures(comparison: Comparison, units: Units) -> dict[str, Any]:
+    noise, status = comparison.noise, comparison.status
+    found: dict[str, Any] = {
+        "compared_count": len(status),
+        "stable_count": int((status == "stable").sum()),
+        "moved_count": int((status == "moved").sum()),
+        "precision_test": noise.agreement,
+        "precision": "apriori" if noise.dof is None else "aposteriori",
+    }
+    for name, epoch, variance in zip(("before", "after"), comparison.epochs, noise.variances):
+        found[f"variance_factor_{name}"], found[f"dof_{name}"] = epoch.solution.variance_factor, epoch.solution.dof
+        found[f"variance_used_{name}"] = float(variance)
+    for name, test in (("congruence", comparison.global_test), ("stable", comparison.stable_test)):
+        per_dof = test.dof if test.dof > 0 else math.nan
+        found.update({f"{name}_test": test.verdict, f"{name}_dof": test.dof})
+        found.update({f"{name}_statistic": test.square / per_dof, f"{name}_critical": test.critical / per_dof})
+    found["strain_test"] = "none"
+    if strain := comparison.strain:
+        largest, smallest, direction = strain.principal
+        if comparison.epochs[0].adjustment.network.space.mirrored:
+            direction = (math.pi / 2 - direction) % math.pi
+        is_real = comparison.test(strain.square, strain.dof).verdict == "failed"
+        found.update({f"strain_{name}": value for name, value in zip(_STRAINS, strain.components.tolist())})
+        found.update({f"sd_strain_{name}": value for name, value in zip(_STRAINS, strain.sd.tolist())})
+        found.update(strain_max=float(largest), strain_min=float(smallest))
+        found["strain_azimuth"] = direction / units.angle.factor
+        found["strain_test"] = "significant" if is_real else "not significant"
+    return found
+
+
+def tell(comparison: Comparison, units: Units, feedback: Feedback) -> None:
+    """What was left out or taken out on the way."""
+    before, after = comparison.epochs
+    compared = set(comparison.ids)
+    for epoch, other in ((before, set(after.ids)), (after, set(before.ids))):
+        if alone := [name for name in epoch.ids if name not in other]:
+            feedback.note(f"Only {epoch.name} has {named('point', alone)}: not compared.")
+    later = set(after.ids)
+    observed = before.adjustment.network.needed.any(axis=1)
+    if lost := [name for name in before.ids[observed] if name in later and name not in compared]:
+        feedback.warn(f"Not compared, because one epoch does not tie them to the others: {named('point', lost)}.")
+    for axis, what in ((0, "position"), (2, "height")):
+        known = {name for epoch in (before, after) for name in epoch.ids[np.isfinite(epoch.coordinates[:, axis])]}
+        if lacking := [name for name in comparison.ids[np.isnan(comparison.displacements[:, axis])] if name in known]:
+            feedback.note(f"The {what} of {named('point', lacking)} is not compared: one epoch lacks it.")
+    _tell_of_pieces(comparison, feedback)
+    _tell_of_common_motion(comparison, units, feedback)
+
+
+def _tell_of_pieces(comparison: Comparison, feedback: Feedback) -> None:
+    pieces = [analysis.piece for analysis in comparison.analyses]
+    for what, axis in (("positions", 0), ("heights", 2)):
+        if (count := sum(piece.compared[:, axis].any() for piece in pieces)) > 1:
+            feedback.warn(
+                f"The {what} fall into {count:,} parts that no observation ties together. Each is compared within "
+                "itself, so a move of a whole part cannot show."
+            )
+    if any(piece.scales for piece in pieces):
+        feedback.note("An epoch has no observed scale, so a change of size counts as no movement.")
+    if any(piece.tilts for piece in pieces):
+        feedback.note("An epoch has no observed vertical, so a tilt of the whole counts as no movement.")
+    if any(piece.mirrored for piece in pieces):
+        feedback.warn(
+            "One epoch is the mirror image of the other, and is mirrored back. Give both the same start values, and "
+            "check that east and north are not swapped in one."
+        )
+
+
+def _tell_of_common_motion(comparison: Comparison, units: Units, feedback: Feedback) -> None:
+    """Between observed coordinates, it may be a real movement of everything."""
+    rows = [epoch.adjustment.network.observations for epoch in comparison.epochs]
+    is_absolute = all((own.use & (own.ends[:, 1] < 0) & (own.source_row >= 0)).any() for own in rows)
+    for analysis in comparison.analyses[:2] if is_absolute else [comparison.main]:
+        piece, stable = analysis.piece, analysis.found.stable
+        gaps = ((piece.after - piece.before + piece.offset) * piece.compared)[stable].sum(axis=0)
+        shift = gaps / np.maximum(piece.compared[stable].sum(axis=0), 1)
+        amounts = [
+            f"{shift[axis] / units.length_sd.factor:,.4g} {units.length_sd.name} in {name}"
+            if abs(shift[axis]) < 1
+            else f"{shift[axis] / units.axes[axis]:,.3f} {(units.height if axis == 2 else units.coordinate).name} in {name}"
+            for axis, name in enumerate(("east", "north", "height"))
+            if abs(shift[axis]) >= 1e-4
+        ]
+        if abs(turn := analysis.found.congruence.motion.turn) * piece.size >= 1e-4:
+            amounts.append(f"a turn of {abs(turn) / units.angle.factor:.5f} {units.angle.name}")
+        if amounts and not piece.mirrored:
+            text = f"As a whole, the stable points differ by {listed(amounts)}. That counts as no movement."
+            caution = " Both epochs have observed coordinates, so it may be a real one of them all."
+            feedback.warn(text + caution) if is_absolute else feedback.note(text)
+
+
+def verdict(comparison: Comparison, units: Units, detectable: np.ndarray) -> Verdict:
+    status, ids, unit = comparison.status, comparison.ids, units.length_sd
+    moved, doubts = status == "moved", list(_doubts(comparison))
+    lengths = np.sqrt(np.nansum(comparison.displacements**2, axis=1))
+    if not moved.any():
+        findings = doubts
+        if np.isfinite(detectable).any():
+            typical, worst = (pick(detectable) / unit.factor for pick in (np.nanmedian, np.nanmax))
+            findings = [
+                *doubts,
+                f"A move of {typical:.2g} {unit.name} at a typical point, and of {worst:.2g} {unit.name} at the "
+                f"weakest, would have been found {100 * POWER:g} times in 100.",
+            ]
+        return Verdict("check" if doubts else "good", f"None of the {len(ids):,} points has moved.", tuple(findings))
+    order = np.flatnonzero(moved)[np.argsort(-lengths[moved], kind="stable")]
+    sizes = listed(f"{ids[row]} by {_rounded(lengths[row] / unit.factor)} {unit.name}" for row in order)
+    stable = ids[(status == "stable") | (status == "held")]
+    findings = [f"Moved: {sizes}."]
+    if len(stable):
+        findings.append(f"The moves are measured from the stable {named('point', stable)}.")
+    headline = f"{moved.sum():,} of {counted(len(ids), 'point')} {'has' if moved.sum() == 1 else 'have'} moved."
+    return Verdict("check", headline, (*findings, *doubts))
+
+
+def _rounded(number: float) -> str:
+    return f"{number:,.1f}" if number >= 1 else f"{number:.2g}"
+
+
+def _doubts(comparison: Comparison) -> Iterator[str]:
+    status, noise = comparison.status, comparison.noise
+    if (status == "doubtful").any():
+        doubtful = named("point", comparison.ids[status == "doubtful"])
+        yield f"Neither clearly stable nor clearly moved: {doubtful}."
+    for analysis in comparison.analyses:
+        ids, stable = comparison.epochs[0].ids[analysis.piece.points[0]], analysis.found.stable
+        if not analysis.eligible.all():
+            if (failing := analysis.eligible & analysis.moved).any():
+                yield f"Named as stable, but moved: {named('point', ids[failing])}."
+        elif analysis.has_rival:
+            yield (
+                f"The moved {named('point', ids[analysis.moved], 5)} have kept their shape too. If you know that they "
+                "stand on firm ground, name them in 'stable-points': the others will then be the ones that moved."
+            )
+        elif 2 * stable.sum() <= len(stable):
+            yield (
+                f"Only {stable.sum():,} of {len(stable):,} points agree with each other, which may be chance. Name the "
+                "points on firm ground in 'stable-points'."
+            )
+    yield from _doubts_of_shape(comparison)
+    if noise.agreement == "failed":
+        factors = listed(f"{epoch.solution.variance_factor:.3g}" for epoch in comparison.epochs)
+        own = " Each epoch is weighted by its own." * (noise.variances[0] != noise.variances[1])
+        yield f"The precisions of the epochs do not agree: their variance factors are {factors}.{own}"
+    for epoch in comparison.epochs:
+        yield from _blunder(epoch, comparison.confidence)
+
+
+def _doubts_of_shape(comparison: Comparison) -> Iterator[str]:
+    strain, whole = comparison.strain, comparison.main.whole
+    if strain and comparison.test(whole.square, whole.dof).verdict == "failed" and whole.dof > 2 * strain.dof:
+        rest = comparison.test(whole.square - strain.square, whole.dof - strain.dof)
+        if rest.verdict == "passed" and strain.square > whole.square / 2 + comparison.noise.critical(strain.dof, 0.001):
+            largest, smallest, _ = strain.principal
+            cause = " That is a change of scale: check the distance meter." * (largest - smallest < abs(largest) / 4)
+            yield f"One strain explains all the change, from {1e6 * smallest:+.1f} to {1e6 * largest:+.1f} ppm.{cause}"
+    if comparison.stable_test.verdict == "failed":
+        yield (
+            "Taken together, the stable points fail the congruence test, though none stands out. Many may have moved "
+            f"a little; by chance it happens {100 * (1 - comparison.confidence):.2g} times in 100."
+        )
+
+
+def _blunder(epoch: Epoch, confidence: float) -> Iterator[str]:
+    """Only an outlier that chance would not bring among so many observations."""
+    adjustment = epoch.adjustment
+    size = np.where(adjustment.residuals.status == "outlier", np.abs(adjustment.residuals.w), 0)
+    if size.max() > -special.ndtri((1 - confidence) / 10 / len(size)):
+        yield (
+            f"{epoch.name} holds an outlier, observation {adjustment.network.describe(int(size.argmax()))}, which can "
+            "fake a move or hide one. Adjust that epoch again without it."
+        )

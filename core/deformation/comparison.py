@@ -1,0 +1,178 @@
+"""The comparison of two epochs: each piece analysed, and all gathered by point."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from ..errors import InputError, NetworkError
+from ..feedback import Feedback, listed, named
+from .assessment import Assessment, Assessor, Congruence
+from .epoch import Epoch
+from .noise import Noise
+from .pieces import Piece, common_pieces
+from .search import find_stable, moving_together
+from .strain import Strain, fit_strain
+
+POWER = 0.8  # with which a move of the detectable size is found
+_RIVAL_FROM = 0.6  # of the stable points' number
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Of one piece. Arrays are by its points."""
+
+    piece: Piece
+    whole: Congruence  # with all points taken as stable
+    found: Assessment
+    eligible: np.ndarray
+    moved: np.ndarray
+    held: np.ndarray  # fixed in both epochs, and so not tested
+    detectable: np.ndarray
+    has_rival: bool  # the moved points are nearly as many as the stable ones, and have kept their shape too
+
+
+@dataclass(frozen=True)
+class Test:
+    square: float
+    dof: int
+    critical: float
+
+    @property
+    def verdict(self) -> str:
+        return "none" if self.dof <= 0 else "failed" if self.square > self.critical else "passed"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Arrays are by compared point, in the order of the earlier epoch."""
+
+    epochs: tuple[Epoch, Epoch]
+    noise: Noise
+    confidence: float
+    analyses: list[Analysis]  # the largest piece first
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        return np.unique(np.concatenate([analysis.piece.points[0] for analysis in self.analyses]))
+
+    @property
+    def ids(self) -> np.ndarray:
+        return self.epochs[0].ids[self.points]
+
+    def gathered(self, values: list[np.ndarray]) -> np.ndarray:
+        """From an array for each piece. A point whose position and height lie in two pieces gets the larger value."""
+        result = np.full((len(self.points), *values[0].shape[1:]), np.nan)
+        for analysis, own in zip(self.analyses, values):
+            rows = np.searchsorted(self.points, analysis.piece.points[0])
+            result[rows] = np.fmax(result[rows], own)
+        return result
+
+    @cached_property
+    def displacements(self) -> np.ndarray:
+        return self.gathered([np.where(one.piece.compared, one.found.displacements, np.nan) for one in self.analyses])
+
+    @cached_property
+    def covariances(self) -> np.ndarray:
+        masks = (one.piece.compared[:, :, None] & one.piece.compared[:, None, :] for one in self.analyses)
+        return self.gathered([np.where(mask, one.found.covariances, np.nan) for mask, one in zip(masks, self.analyses)])
+
+    @cached_property
+    def status(self) -> np.ndarray:
+        ranks = [
+            np.select([one.moved, one.held, one.found.stable, one.eligible], [4, 1, 0, 3], 2) for one in self.analyses
+        ]
+        return np.array(["stable", "held", "unmoved", "doubtful", "moved"], object)[self.gathered(ranks).astype(int)]
+
+    def test(self, square: float, dof: int) -> Test:
+        return Test(square, dof, self.noise.critical(dof, 1 - self.confidence))
+
+    def _joint_test(self, pieces: list[Congruence]) -> Test:
+        return self.test(sum(piece.square for piece in pieces), sum(piece.dof for piece in pieces))
+
+    @cached_property
+    def global_test(self) -> Test:
+        return self._joint_test([analysis.whole for analysis in self.analyses])
+
+    @cached_property
+    def stable_test(self) -> Test:
+        return self._joint_test([analysis.found.congruence for analysis in self.analyses])
+
+    @cached_property
+    def main(self) -> Analysis:
+        """The largest piece with positions, or else of all."""
+        return next((analysis for analysis in self.analyses if analysis.piece.placed.any()), self.analyses[0])
+
+    @cached_property
+    def strain(self) -> Strain | None:
+        return fit_strain(self.main.piece, self.main.whole.gram)
+
+
+def compare_epochs(
+    epochs: tuple[Epoch, Epoch], noise: Noise, names: list[str], confidence: float, feedback: Feedback
+) -> Comparison:
+    """``names`` are those of the points that should be stable, if the user knows any."""
+    pieces = [piece for piece in common_pieces(*epochs) if piece.compared.sum() > piece.basis.shape[2]]
+    if not pieces:
+        raise NetworkError(_nothing_shared(*epochs))
+    compared = {name for piece in pieces for name in epochs[0].ids[piece.points[0]]}
+    if unknown := [name for name in names if name not in compared]:
+        raise InputError(
+            f"The option 'stable-points' names {named('point', unknown)}, which the two epochs do not both determine. "
+            f"Choose among {listed(name for name in epochs[0].ids if name in compared)}."
+        )
+    tail = (1 - confidence) / sum(map(len, pieces))  # Bonferroni's
+    analyses = []
+    for number, piece in enumerate(pieces):
+        feedback.stage(0.6 + 0.2 * number / len(pieces), "Looking for the stable points")
+        assessor = Assessor(epochs, noise, piece, tail, feedback.tick)
+        eligible = _eligible(piece, epochs[0].ids[piece.points[0]], set(names), feedback)
+        analyses.append(_analyse(assessor, eligible, confidence))
+    return Comparison(epochs, noise, confidence, analyses)
+
+
+def _nothing_shared(before: Epoch, after: Epoch) -> str:
+    later = set(after.ids)
+    if shared := [name for name in before.ids if name in later]:
+        return (
+            f"{before.name} and {after.name} have too little in common to show a change of shape: only "
+            f"{named('point', shared)}. Both must determine the heights of two points, or the positions of two (three "
+            "where no distance is observed)."
+        )
+    return (
+        f"{before.name} and {after.name} have no point in common. Points are matched by name: the first has "
+        f"{listed(before.ids, 4)}, the second {listed(after.ids, 4)}."
+    )
+
+
+def _eligible(piece: Piece, ids: np.ndarray, names: set[str], feedback: Feedback) -> np.ndarray:
+    chosen = np.array([name in names for name in ids], bool)
+    if names and not piece.is_held_by(chosen):
+        what = "positions" if piece.placed.any() else "heights"
+        feedback.warn(
+            f"Too few of the points in 'stable-points' hold the {what} of {named('point', ids, 5)}, so the stable "
+            "ones are sought among all of these. Heights need one stable point, and positions two."
+        )
+    return chosen if names and piece.is_held_by(chosen) else np.ones(len(ids), bool)
+
+
+def _analyse(assessor: Assessor, eligible: np.ndarray, confidence: float) -> Analysis:
+    piece, noise, found = assessor.piece, assessor.noise, find_stable(assessor, eligible)
+    congruence, dimensions = found.congruence, piece.compared.sum(axis=1)
+    alone = np.array([noise.critical(count, 1 - confidence) for count in range(4)])[congruence.dimensions]
+    moved = (found.ratio > 1) | (moving_together(assessor, found) & (congruence.squares > alone))
+    held = (assessor.joint.held == piece.compared).all(axis=1)
+
+    weakest = np.sort(congruence.strengths, axis=1)[np.arange(len(piece)), 3 - dimensions]
+    reach = np.sqrt(assessor.critical[dimensions]) + special.ndtri(POWER)
+    detectable = reach / np.sqrt(np.where((weakest > 0) & ~held, weakest, np.nan))
+
+    has_rival = False
+    if eligible.all() and moved.sum() >= _RIVAL_FROM * found.stable.sum() and piece.is_held_by(moved):
+        rival = assessor.congruence(moved)
+        has_rival = rival.dof > 0 and rival.square <= noise.critical(rival.dof, 0.001)
+    whole = assessor.congruence(np.ones(len(piece), bool))
+    return Analysis(piece, whole, found, eligible, moved, held, detectable, has_rival)
