@@ -1,0 +1,108 @@
+"""A fit in figures and in plain words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..feedback import counted, named
+from ..results.verdict import Verdict
+from ..units import METRES, Units
+from .fitted import Fitted
+from .outcome import Outcome, Parameter
+
+_SHORT_ARC = math.pi / 2
+
+
+def figures(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units) -> dict[str, Any]:
+    solution, status = fitted.solution, fitted.status
+    found: dict[str, Any] = {"shape": fitted.problem.shape}
+    for parameter in outcome.parameters:
+        found[parameter.name], found[f"sd_{parameter.name}"] = parameter.in_units(units)
+    if outcome.arc is not None:
+        found["arc"] = outcome.arc / units.angle.factor
+    return {
+        **found,
+        "points": int(solution.active.sum()),
+        "rms": float(np.sqrt((offsets[solution.active] ** 2).mean())) / units.length_sd.factor,
+        "dof": solution.dof,
+        "vtpv": solution.vtpv,
+        "variance_factor": fitted.variance_factor,
+        "global_test": fitted.global_test.verdict,
+        "outlier_count": int((status == "outlier").sum()),
+        "rejected_count": int((status == "rejected").sum()),
+        "iterations": solution.iterations,
+        "converged": solution.converged,
+        "precision": "aposteriori" if fitted.a_posteriori else "apriori",
+    }
+
+
+def written(parameter: Parameter, units: Units) -> str:
+    """With its sd, where there is one."""
+    value, sd = parameter.in_units(units)
+    if parameter.sort == "number":
+        return f"{value:.8f}" + f" ± {1e6 * sd:,.1f} ppm" * (sd > 0)
+    if parameter.sort == "angle":
+        return f"{value:.6f} {units.angle.name}" + f" ± {sd:,.2f} {units.angle_sd.name}" * (sd > 0)
+    return f"{value:.4f} {units.coordinate.name}" + f" ± {_small(parameter.sd, units)}" * (sd > 0)
+
+
+def _small(metres: float, units: Units) -> str:
+    unit = units.length_sd
+    return f"{metres / unit.factor:,.{round(math.log10(METRES[unit.name] / 1e-4))}f} {unit.name}"
+
+
+def warnings(fitted: Fitted, outcome: Outcome, units: Units) -> Iterator[str]:
+    if not fitted.solution.converged:
+        yield f"The fit has not converged, so its figures mean little. The points may be far from any {fitted.problem.shape}."
+    if outcome.arc is not None and outcome.arc < _SHORT_ARC:
+        weak = "the centre is" if fitted.options["radius"] else "the centre and the radius are"
+        yield (
+            f"The points cover a short arc, only {outcome.arc / units.angle.factor:.3g} {units.angle.name} of the "
+            f"circle, so {weak} weak, and a small error changes much. Measure farther round"
+            + (", or give the radius." if fitted.options["radius"] is None else ".")
+        )
+    if fitted.twin is not None:
+        east, north = (fitted.twin[:2] + fitted.problem.origin) / units.coordinate.factor
+        yield f"A circle on the other side, about {east:.3f}, {north:.3f}, fits as well. Add a point farther round."
+    if fitted.problem.shape == "similarity" and _is_mirrored(fitted):
+        yield "The target is a mirror image of the points, which no similarity gives. Are east and north swapped in one?"
+
+
+def _is_mirrored(fitted: Fitted) -> bool:
+    observations = fitted.problem.observations[fitted.problem.use]
+    source, target = (observations[:, axis] + 1j * observations[:, axis + 1] for axis in (0, 2))
+    direct, mirrored = (
+        np.linalg.norm(target - one * np.vdot(one, target) / np.vdot(one, one)) for one in (source, source.conj())
+    )
+    return bool(direct > 20 * mirrored + 1e-3 * np.linalg.norm(target))
+
+
+def verdict(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units, doubts: list[str]) -> Verdict:
+    solution, status, shape, ids = fitted.solution, fitted.status, fitted.problem.shape, fitted.problem.ids
+    findings = [f"{parameter.label}: {written(parameter, units)}." for parameter in outcome.parameters]
+    count, test = int(solution.active.sum()), fitted.global_test.verdict
+    rms = _small(float(np.sqrt((offsets[solution.active] ** 2).mean())), units)
+    level, headline = "good", f"The {shape} fits {counted(count, 'point')} to {rms} (root mean square)."
+    if (outliers := int((status == "outlier").sum())) > 0:
+        worst, by_chance = int(fitted.excess.argmax()), fitted.options["alpha"] * count
+        level = "check" if outliers > by_chance + 3 * math.sqrt(by_chance) or count < 1000 else level
+        findings.append(
+            f"{counted(outliers, 'outlier')}, where chance gives {by_chance:.2g}. The worst is point {ids[worst]}, "
+            f"{_small(abs(offsets[worst]), units)} off. Check it, or set 'outliers' to snoop."
+        )
+    if (status == "rejected").any():
+        findings.append(f"Rejected: {named('point', ids[status == 'rejected'])}.")
+    if test in ("too large", "too small"):
+        level = "check" if test == "too large" else level
+        findings.append(
+            f"The residuals are {math.sqrt(fitted.variance_factor):.3g} times what the sd lead one to expect."
+            + f" The points may not lie on one {shape}, or their sd are too small." * (test == "too large" and shape != "similarity")
+        )
+    if not solution.dof:
+        level, headline = "check", f"The points are just enough for a {shape}, so nothing checks them."
+    level = "bad" if not solution.converged else "check" if doubts else level
+    return Verdict(level, headline, (*findings, *doubts))
