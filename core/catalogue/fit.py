@@ -60,7 +60,13 @@ FIT = Verb(
             ("auto", "line", "circle", "similarity"),
             common=True,
         ),
-        Option("only", "Only these points", "The names of those that belong to the figure. Default: all.", "ids", common=True),
+        Option(
+            "only",
+            "Only these points",
+            "The names of those that belong to the figure. Default: all.",
+            "ids",
+            common=True,
+        ),
         Option("radius", "Known radius", "Of a circle, in the unit of the coordinates.", above=0, common=True),
         Option(
             "through",
@@ -69,7 +75,9 @@ FIT = Verb(
             "text",
             common=True,
         ),
-        choice("outliers", "Outliers", "flag snoop", "flag: only mark them. snoop: reject the worst, one after another."),
+        choice(
+            "outliers", "Outliers", "flag snoop", "flag: only mark them. snoop: reject the worst, one after another."
+        ),
         Option(
             "sd-coordinate",
             "Default sd of a coordinate",

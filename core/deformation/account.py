@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..feedback import Feedback, counted, listed, named
+from ..feedback import Feedback, Message, counted, listed, named
+from ..model.network import AXIS_NAMES
 from ..results.verdict import Verdict
 from ..units import Units
 from .comparison import POWER, Comparison
@@ -29,7 +30,7 @@ def figures(comparison: Comparison, units: Units) -> dict[str, Any]:
     }
     for name, epoch, variance in zip(("before", "after"), comparison.epochs, noise.variances):
         found[f"variance_factor_{name}"], found[f"dof_{name}"] = epoch.solution.variance_factor, epoch.solution.dof
-        found[f"variance_used_{name}"] = float(variance)
+        found[f"variance_used_{name}"] = variance
     for name, test in (("congruence", comparison.global_test), ("stable", comparison.stable_test)):
         per_dof = test.dof if test.dof > 0 else math.nan
         found.update({f"{name}_test": test.verdict, f"{name}_dof": test.dof})
@@ -42,7 +43,7 @@ def figures(comparison: Comparison, units: Units) -> dict[str, Any]:
         is_real = comparison.test(strain.square, strain.dof).verdict == "failed"
         found.update({f"strain_{name}": value for name, value in zip(_STRAINS, strain.components.tolist())})
         found.update({f"sd_strain_{name}": value for name, value in zip(_STRAINS, strain.sd.tolist())})
-        found.update(strain_max=float(largest), strain_min=float(smallest))
+        found.update(strain_max=largest, strain_min=smallest)
         found["strain_azimuth"] = direction / units.angle.factor
         found["strain_test"] = "significant" if is_real else "not significant"
     return found
@@ -95,10 +96,8 @@ def _tell_of_common_motion(comparison: Comparison, units: Units, feedback: Feedb
         gaps = ((piece.after - piece.before + piece.offset) * piece.compared)[stable].sum(axis=0)
         shift = gaps / np.maximum(piece.compared[stable].sum(axis=0), 1)
         amounts = [
-            f"{shift[axis] / units.length_sd.factor:,.4g} {units.length_sd.name} in {name}"
-            if abs(shift[axis]) < 1
-            else f"{shift[axis] / units.axes[axis]:,.3f} {(units.height if axis == 2 else units.coordinate).name} in {name}"
-            for axis, name in enumerate(("east", "north", "height"))
+            f"{shift[axis] / unit.factor:,.4f} {unit.name} in {AXIS_NAMES[axis]}"
+            for axis, unit in enumerate((units.coordinate, units.coordinate, units.height))
             if abs(shift[axis]) >= 1e-4
         ]
         if abs(turn := analysis.found.congruence.motion.turn) * piece.size >= 1e-4:
@@ -106,7 +105,7 @@ def _tell_of_common_motion(comparison: Comparison, units: Units, feedback: Feedb
         if amounts and not piece.mirrored:
             text = f"As a whole, the stable points differ by {listed(amounts)}. That counts as no movement."
             caution = " Both epochs have observed coordinates, so it may be a real one of them all."
-            feedback.warn(text + caution) if is_absolute else feedback.note(text)
+            feedback.say(Message("warning", text + caution) if is_absolute else Message("note", text))
 
 
 def verdict(comparison: Comparison, units: Units, detectable: np.ndarray) -> Verdict:

@@ -63,7 +63,8 @@ class Assessor:
         )
         self._pairs = piece.compared[:, :, None] & piece.compared[:, None, :]
         self._blocks = [
-            variance * epoch.cofactor_blocks(points) for epoch, variance, points in zip(epochs, noise.variances, piece.points)
+            variance * epoch.cofactor_blocks(points)
+            for epoch, variance, points in zip(epochs, noise.variances, piece.points)
         ]
         variances = np.einsum("nii,ni->n", self._blocks[0] + self._blocks[1], piece.compared)
         self._variances = np.maximum(variances, max(np.median(variances), self.joint.unit**2))
@@ -128,7 +129,9 @@ class Assessor:
         dual = weighted @ np.linalg.pinv(np.einsum("nak,nal->kl", basis, weighted), hermitian=True)
         blocks, product = np.zeros(self._pairs.shape), np.zeros(dual.shape)
         turns = (np.eye(3), motion.matrix @ piece.frame)
-        for epoch, variance, points, own, turn in zip(self._epochs, self.noise.variances, piece.points, self._blocks, turns):
+        for epoch, variance, points, own, turn in zip(
+            self._epochs, self.noise.variances, piece.points, self._blocks, turns
+        ):
             blocks += turn @ own @ turn.T
             product += variance * (turn @ epoch.cofactors_times(points, turn.T @ dual))
         product -= basis @ np.einsum("nak,nal->kl", dual, product) / 2
@@ -139,7 +142,7 @@ class Assessor:
 
 
 def _inverse_squares(covariances: np.ndarray, vectors: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
-    """Weighted squares, and the weights along the axes, without the directions in which the datum leaves no variance."""
+    """Weighted squares, and the weights along the axes, without those in which the datum leaves no variance."""
     values, axes = np.linalg.eigh(covariances)
     strengths = 1 / np.where(values > least, values, np.inf)
     return (np.einsum("nak,na->nk", axes, vectors) ** 2 * strengths).sum(axis=1), strengths

@@ -150,4 +150,6 @@ def _adjusted_free(adjustment: Adjustment, feedback: Feedback) -> Adjustment:
     )
     start = replace(prepared.start, coordinates=coordinates, given=coordinates)
     options = {**adjustment.options, "max-iterations": max(adjustment.options["max-iterations"], _LEAST_ITERATIONS)}
-    return conclude(adjustment.survey, replace(prepared, network=network, start=start, datum="inner"), options, feedback)
+    return conclude(
+        adjustment.survey, replace(prepared, network=network, start=start, datum="inner"), options, feedback
+    )

@@ -45,7 +45,10 @@ class Joint:
 
         node, places = _nodes(epochs, piece, kept)
         is_multiplier = np.concatenate(
-            [*(np.isin(own, e.solution.solver.unknowns.multiplier) for e, own in zip(epochs, kept)), np.ones(links, bool)]
+            [
+                *(np.isin(own, e.solution.solver.unknowns.multiplier) for e, own in zip(epochs, kept)),
+                np.ones(links, bool),
+            ]
         )
         graph = sparse.csr_matrix((np.ones(normals.nnz), (node[normals.row], node[normals.col])), (len(places),) * 2)
         self.neighbours = sparse.triu(graph[: len(piece)][:, : len(piece)], 1).nonzero()
@@ -114,7 +117,11 @@ def _nodes(epochs: tuple[Epoch, Epoch], piece: Piece, kept: list[np.ndarray]) ->
 
 
 def _elimination_order(
-    normals: sparse.coo_matrix, graph: sparse.csr_matrix, places: np.ndarray, node: np.ndarray, is_multiplier: np.ndarray
+    normals: sparse.coo_matrix,
+    graph: sparse.csr_matrix,
+    places: np.ndarray,
+    node: np.ndarray,
+    is_multiplier: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each unknown's number, and the starts and signs of the blocks. A multiplier follows all that it touches."""
     order, block_of_node = dissect(graph, places)

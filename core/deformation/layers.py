@@ -93,7 +93,10 @@ class Layers:
         return ResultTable(layer, values, self.units, crs.code if crs else None, **others)
 
     def displacements(self) -> ResultTable:
-        before, sd_unit = self.comparison.epochs[0].adjustment, self.units.length_sd.factor / self.units.coordinate.factor
+        before, sd_unit = (
+            self.comparison.epochs[0].adjustment,
+            self.units.length_sd.factor / self.units.coordinate.factor,
+        )
         carried = carried_columns([before.survey.points], before.network.points.source_row[self.comparison.points], ())
         look = partial(styles.displacements, self.scale, sd_unit, self.comparison.confidence)
         return self._table(DISPLACEMENTS, self._values, vertices=self._places[:, None], carried=carried, look=look)

@@ -36,7 +36,7 @@ def common_noise(epochs: tuple[Epoch, Epoch], a_posteriori: bool, confidence: fl
     if not a_posteriori:
         return Noise((1.0, 1.0), None, agreement)
     if agreement == "failed" and factors.min() >= _ERROR_FREE_BELOW:
-        return Noise((factors[0], factors[1]), round(4 / (1 / dofs).sum()), agreement)  # Satterthwaite's
+        return Noise((float(factors[0]), float(factors[1])), round(4 / (1 / dofs).sum()), agreement)  # Satterthwaite's
     telling = (dofs > 0) & ((factors >= _ERROR_FREE_BELOW) | (agreement == "passed"))
     if not telling.any():
         feedback.note("The residuals say nothing of the precision, so the sd of the observations are taken as stated.")

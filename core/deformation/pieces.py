@@ -48,7 +48,7 @@ class Piece:
 
     @cached_property
     def placed(self) -> np.ndarray:
-        return self.compared[:, :2].all(axis=1)
+        return self.compared[:, 0] & self.compared[:, 1]
 
     @cached_property
     def size(self) -> float:
@@ -75,7 +75,9 @@ class Piece:
 
     def take(self, rows: np.ndarray) -> Piece:
         points = (self.points[0][rows], self.points[1][rows])
-        return replace(self, points=points, compared=self.compared[rows], before=self.before[rows], after=self.after[rows])
+        return replace(
+            self, points=points, compared=self.compared[rows], before=self.before[rows], after=self.after[rows]
+        )
 
     def align(self, rows: np.ndarray) -> Motion:
         """The finite motion that fits some of the points best (Procrustes)."""

@@ -24,7 +24,7 @@ class Strain:
     @property
     def principal(self) -> tuple[float, float, float]:
         """The largest and the smallest strain, and the direction of the largest, from the y axis towards x."""
-        ee, nn, en = self.components
+        ee, nn, en = self.components.tolist()
         mean, shear = (ee + nn) / 2, math.hypot((nn - ee) / 2, en)
         return mean + shear, mean - shear, math.atan2(2 * en, nn - ee) / 2 % math.pi
 

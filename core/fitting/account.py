@@ -57,7 +57,7 @@ def _small(metres: float, units: Units) -> str:
 
 def warnings(fitted: Fitted, outcome: Outcome, units: Units) -> Iterator[str]:
     if not fitted.solution.converged:
-        yield f"The fit has not converged, so its figures mean little. The points may be far from any {fitted.problem.shape}."
+        yield f"The fit has not converged, so its figures mean little. Do the points follow a {fitted.problem.shape}?"
     if outcome.arc is not None and outcome.arc < _SHORT_ARC:
         weak = "the centre is" if fitted.options["radius"] else "the centre and the radius are"
         yield (
@@ -69,7 +69,7 @@ def warnings(fitted: Fitted, outcome: Outcome, units: Units) -> Iterator[str]:
         east, north = (fitted.twin[:2] + fitted.problem.origin) / units.coordinate.factor
         yield f"A circle on the other side, about {east:.3f}, {north:.3f}, fits as well. Add a point farther round."
     if fitted.problem.shape == "similarity" and _is_mirrored(fitted):
-        yield "The target is a mirror image of the points, which no similarity gives. Are east and north swapped in one?"
+        yield "The target is a mirror image, which no similarity gives. Are east and north swapped in one table?"
 
 
 def _is_mirrored(fitted: Fitted) -> bool:
@@ -100,7 +100,8 @@ def verdict(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units,
         level = "check" if test == "too large" else level
         findings.append(
             f"The residuals are {math.sqrt(fitted.variance_factor):.3g} times what the sd lead one to expect."
-            + f" The points may not lie on one {shape}, or their sd are too small." * (test == "too large" and shape != "similarity")
+            + f" The points may not lie on one {shape}, or their sd are too small."
+            * (test == "too large" and shape != "similarity")
         )
     if not solution.dof:
         level, headline = "check", f"The points are just enough for a {shape}, so nothing checks them."

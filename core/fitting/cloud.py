@@ -58,7 +58,9 @@ def read_cloud(source: Source, options: Options, feedback: Feedback) -> Cloud:
     places = positions.given[:, :2]
     if "east" not in sheet and "north" not in sheet and len(sheet) and np.isnan(places).all():
         sheet.missing("the coordinates ('east' and 'north')")
-    sheet.fault((np.abs(np.nan_to_num(places)) > 1e9).any(axis=1), None, "a coordinate is too large for any place on Earth.")
+    sheet.fault(
+        (np.abs(np.nan_to_num(places)) > 1e9).any(axis=1), None, "a coordinate is too large for any place on Earth."
+    )
     sheet.state_mapping()
     faults.raise_any()
 
@@ -78,7 +80,7 @@ def read_cloud(source: Source, options: Options, feedback: Feedback) -> Cloud:
 
 def _covariances(sheet: Sheet, unit: Unit) -> np.ndarray:
     table = sheet.table
-    own = table.unit_names.get("sd_east") if isinstance(table, ResultTable) else getattr(table, "_sd_unit", None)
+    own = table.unit_names.get("sd_east") if isinstance(table, ResultTable) else table._sd_unit
     if own and own != unit.name:
         sheet.feedback.note(f"{sheet.name}: its sd are in {own}, as in the run that wrote them.")
         unit = Unit.of(own)

@@ -86,7 +86,9 @@ def _best(problem: Problem, active: np.ndarray, options: Options, feedback: Feed
     if not solutions:
         advice = " They lie on a straight line: fit that, or give the radius." * (options["radius"] is None)
         too_wide = " Is the radius too small for them?" * (options["radius"] is not None)
-        raise NetworkError(f"The points determine no {problem.shape}." + (advice + too_wide) * (problem.shape == "circle"))
+        raise NetworkError(
+            f"The points determine no {problem.shape}." + (advice + too_wide) * (problem.shape == "circle")
+        )
     best, *others = sorted(solutions, key=lambda solution: (not solution.converged, solution.vtpv))
     fitted = Fitted(problem, best, options)
     margin = OutlierTest(options["alpha"], 0.5).critical_w ** 2 * np.nan_to_num(fitted.variance_used) + 1e-9

@@ -54,7 +54,7 @@ class Solution:
 
     @cached_property
     def _misfit_cofactors(self) -> tuple[np.ndarray, np.ndarray]:
-        """Their eigenvalues and vectors. The figure absorbs a part of an active point's error, and adds to another's."""
+        """Their eigenvalues and vectors. The figure takes from an active point's error, and adds to another's."""
         reach = self.design @ self.root
         absorbed = np.where(self.active, 1, -1)[:, None, None] * (reach @ reach.transpose(0, 2, 1))
         return np.linalg.eigh(np.eye(self.misfits.shape[1]) - absorbed)
@@ -88,7 +88,9 @@ def solve(
         whitening = _whitening(spread)
         design = whitening @ by_parameter
         misclosures = _times(whitening, values - _times(by_observation, residuals))
-        step, root = _step(design[active].reshape(-1, len(start)), misclosures[active].ravel(), *model.constraints(parameters))
+        step, root = _step(
+            design[active].reshape(-1, len(start)), misclosures[active].ravel(), *model.constraints(parameters)
+        )
         misfits = misclosures + design @ step
         change = -_times(pull @ whitening.transpose(0, 2, 1), misfits) - residuals
         size = max(np.abs(by_parameter[active] @ step).max(), np.abs(change[active]).max())
@@ -111,7 +113,7 @@ def _whitening(spread: np.ndarray) -> np.ndarray:
 def _step(
     design: np.ndarray, misclosures: np.ndarray, broken: np.ndarray, gradients: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Least squares among the steps that meet the constraints, without normal equations: a flat arc needs all digits."""
+    """Least squares within the constraints, and without normal equations, for a flat arc needs all digits."""
     lengths = np.linalg.norm(design, axis=0)
     scale = 1 / np.where(lengths > 1e-12 * lengths.max(), lengths, lengths.max())
     free, forced = np.diag(scale), np.zeros(len(scale))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..catalogue.fit import FIGURE, RESIDUALS, TRANSFORMED
 from ..results.layer import ResultTable, carried_columns
-from ..results.schema import Layer
+from ..results.schema import POINTS, Layer
 from ..results.shapes import round_down
 from ..styles import fit as styles
 from ..units import Units
@@ -50,8 +50,11 @@ class Layers:
         return ResultTable(layer, values, self.units, crs.code if crs else None, vertices, **others)
 
     def _carried(self, rows: np.ndarray) -> dict[str, np.ndarray]:
+        """Without the figures of an adjustment, which would seem to be those of the fit."""
         cloud = self.fitted.problem.clouds[0]
-        return carried_columns([cloud.sheet], cloud.rows[rows], ())
+        columns = carried_columns([cloud.sheet], cloud.rows[rows], ())
+        stale = {field.name for field in POINTS.fields} - {"height"} if "ell_a" in columns else set()
+        return {name: column for name, column in columns.items() if name not in stale}
 
     def residuals(self) -> ResultTable:
         fitted, problem, solution = self.fitted, self.fitted.problem, self.fitted.solution

@@ -44,7 +44,10 @@ class Line(Figure):
         main = np.linalg.svd(observations - middle, full_matrices=False)[2][0]
         directions = np.arctan2(*main) + np.linspace(0, np.pi, _SCANNED_DIRECTIONS, endpoint=False)
         right, sample = line_axes(directions)[1], slice(None, None, 1 + len(observations) // _SCANNED_POINTS)
-        offsets, weights = observations[sample] @ right, 1 / np.einsum("ak,nab,bk->nk", right, covariances[sample], right)
+        offsets, weights = (
+            observations[sample] @ right,
+            1 / np.einsum("ak,nab,bk->nk", right, covariances[sample], right),
+        )
         places = (weights * offsets).sum(axis=0) / weights.sum(axis=0) if self.through is None else middle @ right
         best = (weights * (offsets - places) ** 2).sum(axis=0).argmin()
         return [np.array([directions[i], places[i]]) for i in {0, int(best)}]

@@ -79,12 +79,16 @@ def _line(fitted: Fitted) -> Outcome:
 def _circle(fitted: Fitted) -> Outcome:
     problem, (*centre, radius) = fitted.problem, fitted.solution.parameters
     east, north = middle = problem.origin + centre
-    points = _adjusted(fitted) if problem.model.through is None else np.vstack([_adjusted(fitted), problem.model.through])
+    points = (
+        _adjusted(fitted) if problem.model.through is None else np.vstack([_adjusted(fitted), problem.model.through])
+    )
     angles = np.sort(np.arctan2(*(points - centre).T))
     gaps = np.diff(angles, append=angles[0] + math.tau)
     first, arc = angles[(gaps.argmax() + 1) % len(angles)], math.tau - gaps.max()
     # The whole of a long curve's circle would leave its points a speck on the map.
-    drawn = np.linspace(0, math.tau, _CIRCLE_SEGMENTS + 1) if arc > 1 else np.linspace(-0.05, 1.05, _CIRCLE_SEGMENTS) * arc
+    drawn = (
+        np.linspace(0, math.tau, _CIRCLE_SEGMENTS + 1) if arc > 1 else np.linspace(-0.05, 1.05, _CIRCLE_SEGMENTS) * arc
+    )
     parameters = _parameters(
         fitted,
         np.diag([1, 1, fitted.options["radius"] is None]),
@@ -102,14 +106,17 @@ def _similarity(fitted: Fitted) -> Outcome:
     problem, values = fitted.problem, fitted.solution.parameters
     shift, gradients, _ = transformed(values, -problem.origin[None, :2])
     east, north = shift[0] + problem.origin[2:]
+    at_middle = values[:2] + problem.origin[2:] - problem.origin[:2]
     rotation = wrap(-values[2] if problem.clouds[-1].mirrored else values[2])
     parameters = _parameters(
         fitted,
-        np.vstack([gradients[0], np.eye(4)[2:]]),
+        np.vstack([gradients[0], np.eye(4)[2:], np.eye(4)[:2]]),
         ("shift_east", "Shift east", "length", east),
         ("shift_north", "Shift north", "length", north),
         ("rotation", "Rotation, clockwise", "angle", float(rotation)),
         ("scale", "Scale", "number", values[3]),
+        ("middle_shift_east", "Shift east at the middle of the points", "length", at_middle[0]),
+        ("middle_shift_north", "Shift north there", "length", at_middle[1]),
     )
     hull = MultiPoint(_adjusted(fitted).tolist()).convex_hull
     outline = np.array(getattr(hull, "exterior", hull).coords) + problem.origin[2:]

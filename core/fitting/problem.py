@@ -78,8 +78,19 @@ def pose(shape: str, clouds: tuple[Cloud, ...], options: Options, feedback: Feed
     model = {"line": Line(local), "circle": Circle(local, radius), "similarity": Similarity()}[shape]
     covariances = _regular(covariances, use, first.ids[rows[0]], Unit.of(options["length-sd-unit"]), feedback)
     return Problem(
-        shape, model, clouds, rows[0], origin, observations - origin, covariances, use, held[rows[0]], places[0], stated[0], has_sd
-    )  # fmt: skip
+        shape,
+        model,
+        clouds,
+        rows[0],
+        origin,
+        observations - origin,
+        covariances,
+        use,
+        held[rows[0]],
+        places[0],
+        stated[0],
+        has_sd,
+    )
 
 
 def _pairs(source: Cloud, target: Cloud, feedback: Feedback) -> list[np.ndarray]:
@@ -165,11 +176,14 @@ def _regular(covariances: np.ndarray, use: np.ndarray, ids: np.ndarray, unit: Un
         feedback.warn(
             f"An sd of 0 would force the fit through {named('point', ids[exact & use])}, so "
             f"{np.sqrt(least) / unit.factor:.3g} {unit.name} is used, as at the best of the other points."
-            + " To force it through one, use 'through'." * (covariances.shape[1] == 2)
+            + " To force it through one, use 'through'."
+            * (covariances.shape[1] == 2)
         )
     identity = np.eye(covariances.shape[1])
     flat = np.linalg.eigvalsh(covariances)[:, 0] < _THINNEST * variances
-    return covariances + np.where(exact, 2 * least / len(identity), flat * _THINNEST * variances)[:, None, None] * identity
+    return (
+        covariances + np.where(exact, 2 * least / len(identity), flat * _THINNEST * variances)[:, None, None] * identity
+    )
 
 
 def _refuse_too_few(shape: str, observations: np.ndarray, through: np.ndarray | None, has_radius: bool) -> None:

@@ -77,7 +77,7 @@ def _tests(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             yield label, f"{summary[f'{name}_test']}: {figures}, with {summary[f'{name}_dof']:,} degrees of freedom"
     yield (
         "Each point",
-        f"tested so that {100 * summary['confidence']:g} % of networks in which nothing moved have no point called moved",
+        f"tested so that {100 * summary['confidence']:g} % of unmoved networks have no point called moved",
     )
 
 
@@ -85,7 +85,10 @@ def _strain(summary: Mapping[str, Any], units: Units) -> Iterator[tuple[str, str
     for name, label in (("ee", "Along east"), ("nn", "Along north"), ("en", "Shear")):
         yield label, f"{1e6 * summary[f'strain_{name}']:+.1f} ± {1e6 * summary[f'sd_strain_{name}']:.1f} ppm"
     direction = f"{summary['strain_azimuth']:.0f} {units.angle.name}"
-    yield "Principal strains", f"{1e6 * summary['strain_max']:+.1f} ppm along {direction}, {1e6 * summary['strain_min']:+.1f} ppm across"
+    yield (
+        "Principal strains",
+        f"{1e6 * summary['strain_max']:+.1f} ppm along {direction}, {1e6 * summary['strain_min']:+.1f} ppm across",
+    )
     yield "Test", summary["strain_test"]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -95,7 +95,12 @@ def shrinkage(points: int) -> float:
     return min(1.0, 14 / math.sqrt(points))
 
 
-def network_plot(layers: Mapping[str, ResultTable], units: Units) -> tuple[str, bool] | None:
+def network_plot(
+    layers: Mapping[str, ResultTable],
+    units: Units,
+    statuses: Mapping[str, tuple[str, str, float, str]] = STATUSES,
+    shade: Callable[[ResultTable], np.ndarray] = shades,
+) -> tuple[str, bool] | None:
     """The picture, and whether it leaves features out; None when no point has a position."""
     points, lines, ellipses = layers["points"], layers["observations"], layers["ellipses"]
     if points.shapes is None or lines.shapes is None or ellipses.shapes is None:
@@ -107,8 +112,8 @@ def network_plot(layers: Mapping[str, ResultTable], units: Units) -> tuple[str, 
     canvas = Canvas.around(points.shapes.vertices[placed, 0], outlines.reshape(-1, 2))
     shrink = shrinkage(int(placed.sum()))
     parts, legend = [], []
-    status = shades(lines)
-    for name, (label, colour, width, dashes) in STATUSES.items():
+    status = shade(lines)
+    for name, (label, colour, width, dashes) in statuses.items():
         if len(rows := sample((status == name) & (lines.shapes.counts > 0))):
             thin = width * (1 if width > 0.7 else max(shrink, 0.4))
             parts.append(path(canvas.pixels(lines.shapes.vertices[rows]), stroke(colour, thin, dashes)))
@@ -124,7 +129,7 @@ def network_plot(layers: Mapping[str, ResultTable], units: Units) -> tuple[str, 
     if len(outlines):
         size = ellipses["scale"][0] * units.length_sd.factor / units.coordinate.factor
         bars.append(Bar(f"Ellipses ({100 * ellipses['confidence'][0]:g} %)", size, units.length_sd.name, PINK))
-    thinned = max(len(points), int((status == "ok").sum())) >= _MOST_DRAWN
+    thinned = max(len(points), len(lines)) >= _MOST_DRAWN
     return plan(canvas, parts, bars, legend), thinned
 
 

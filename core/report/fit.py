@@ -34,7 +34,10 @@ def worst_points(result: Result, limit: int) -> TextTable:
 def sections(units: Units, result: Result) -> Iterator[str]:
     residuals, moved, summary = result.layers["residuals"], result.layers["transformed"], result.summary
     if plot := _plan(residuals, result.layers["figure"], summary["ellipse-scale"], units):
-        yield from (element("h2", f"The {summary['shape']}"), picture(plot, "The figure with the offsets of the points"))
+        yield from (
+            element("h2", f"The {summary['shape']}"),
+            picture(plot, "The figure with the offsets of the points"),
+        )
         yield element("p", "Each arrow shows where the point was measured, seen from its adjusted place.", "caption")
     yield from (element("h2", "Tests"), facts(_tests(summary)))
     names = "id east north offset sd v_east v_north v_src_e v_src_n redundancy w tau status"
@@ -62,13 +65,17 @@ def _plan(table: ResultTable, figure: ResultTable, scale: float, units: Units) -
         return None
     size, places = scale * units.length_sd.factor / units.coordinate.factor, table.shapes.vertices[:, 0]
     tips = places - size * np.column_stack([table["v_east"], table["v_north"]])
-    canvas = drawing.Canvas.around(np.vstack([places, figure.shapes.vertices[0]]), tips[np.isin(table["status"], WITH_ARROWS)])
+    canvas = drawing.Canvas.around(
+        np.vstack([places, figure.shapes.vertices[0]]), tips[np.isin(table["status"], WITH_ARROWS)]
+    )
     dashes, shrink = "dash" if figure["shape"][0] == "similarity" else "solid", drawing.shrinkage(len(table))
     parts, legend = [drawing.path(canvas.pixels(figure.shapes.vertices), drawing.stroke(GREEN, 0.5, dashes))], []
     for status, (label, shape, colour) in STATUSES.items():
         if len(rows := drawing.sample(table["status"] == status)):
             if status in WITH_ARROWS:
-                parts.append(drawing.arrows(canvas.pixels(places[rows]), canvas.pixels(tips[rows]), colour, 0.45 * shrink))
+                parts.append(
+                    drawing.arrows(canvas.pixels(places[rows]), canvas.pixels(tips[rows]), colour, 0.45 * shrink)
+                )
             parts.append(drawing.markers(canvas.pixels(places[rows]), shape, colour, 3.5 * shrink))
             legend.append((label, drawing.markers(np.zeros((1, 2)), shape, colour, 3.5)))
     parts += drawing.labels(canvas.pixels(places), table["id"])

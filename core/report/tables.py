@@ -8,13 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.kinds import KINDS
 from ..results.formats import sexagesimal
 from ..results.layer import ResultTable
 from ..results.schema import Field
 from ..units import METRES, RADIANS
 
-_ANGULAR_TYPES = {kind.name for kind in KINDS if kind.angular}
 _DECIMALS = {
     "w": 2,
     "tau": 2,
@@ -29,6 +27,8 @@ _DECIMALS = {
 _SHORT_LABELS = {
     "obs_id": "Obs.",
     "back_id": "Back",
+    "more_ids": "More",
+    "tau": "tau",
     "w": "w",
     "redundancy": "r",
     "mdb": "MDB",
@@ -62,14 +62,9 @@ class TextTable:
 def text_table(table: ResultTable, names: Sequence[str], rows: np.ndarray, in_sexagesimal: bool = False) -> TextTable:
     """Columns that are empty in these rows are left out."""
     fields = {field.name: field for field in table.layer.fields}
-    angular = [kind in _ANGULAR_TYPES for kind in table["type"][rows]] if "type" in fields else None
     columns = {}
     for name in names:
-        units = table.unit_names[name].split(" or ")
-        if "unit" in fields and fields[name].unit == "sd":
-            by_row = list(table["unit"][rows])
-        else:
-            by_row = [units[-1] if is_angle else units[0] for is_angle in angular or [False] * len(rows)]
+        by_row = table.row_units(name, rows)
         written = in_sexagesimal and name != "ell_az"
         cells = [_cell(value, fields[name], unit, written) for value, unit in zip(table[name][rows], by_row)]
         if any(cells):
@@ -100,6 +95,8 @@ def _cell(value: object, field: Field, unit: str, in_sexagesimal: bool) -> str:
         decimals = 0
     elif unit in RADIANS:
         decimals = {"deg": 6, "gon": 5, "cc": 1}.get(unit, 2)
+    elif unit.endswith("²") and quantity in ("value", "sd"):
+        decimals = 2
     elif unit:
         decimals = round(math.log10(METRES.get(unit, 1) / 1e-4))  # a tenth of a millimetre
         decimals += quantity in ("sd", "length_sd") and name.startswith(("sd", "ell"))

@@ -19,7 +19,7 @@ WITH_ARROWS = ("ok", "outlier")  # the others have none, or may lie so far off t
 
 
 def residuals(exaggeration: float, sd_unit: float, table: ResultTable) -> Look:
-    """An arrow shows where a point lies from the figure. ``sd_unit`` is the unit of the residuals in that of the map."""
+    """An arrow shows where a point lies from the figure. ``sd_unit`` is that of the residuals, in map units."""
     times = f"{variable('exaggeration', exaggeration)} * {sd_unit}"
     offset = f'make_line($geometry, translate($geometry, -"v_east" * {times}, -"v_north" * {times}))'
     rules = []
