@@ -23,7 +23,7 @@ from ..solving.freedom import Datum
 from ..solving.solution import Solution, Solver
 from ..trials.starts import with_best_start
 
-_CURE = "Adjust the network with the datum 'inner', or with no more control than its defect, and transform that result."
+_CURE = "Adjust the network with the datum 'inner' and without observed coordinates, and transform that result."
 
 
 def move_datum(adjustment: Adjustment, names: Sequence[str], feedback: Feedback) -> Adjustment:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..adjustment import Adjustment
 from ..datum.strain import extension_figures
-from ..feedback import counted, listed
+from ..feedback import counted, listed, named
 from ..model.network import HEIGHT
 from ..results.verdict import Verdict
 from .problems import Problem
@@ -17,7 +17,7 @@ POORLY_CHECKED_BELOW = 0.1  # redundancy
 
 def judge_design(adjustment: Adjustment, problems: list[Problem]) -> Verdict:
     solution, residuals = adjustment.solution, adjustment.residuals
-    spots = (_weakest_points, _weakest_join, _weakest_check, _worst_slip, _extension)
+    spots = (_weakest_points, _weakest_join, _lone_directions, _weakest_check, _worst_slip, _extension)
     findings = [*geometry_findings(adjustment, problems), *(text for spot in spots for text in spot(adjustment))]
     poor = (residuals.status == "ok") & (residuals.redundancy < POORLY_CHECKED_BELOW)
     cases = (
@@ -73,6 +73,15 @@ def _weakest_join(adjustment: Adjustment) -> list[str]:
     ]
 
 
+def _lone_directions(adjustment: Adjustment) -> list[str]:
+    observations = adjustment.network.observations
+    rows = np.flatnonzero(observations.use & observations.attribute("oriented"))
+    sights = np.unique(np.column_stack([observations.orientation[rows], observations.ends[rows, :2]]), axis=0)
+    stations = adjustment.network.points.ids[sights[np.bincount(sights[:, 0])[sights[:, 0]] == 1, 1]]
+    text = f"A direction to a single target tells nothing: plan a second one from {named('station', stations)}."
+    return [text] * bool(len(stations))
+
+
 def _detectable(adjustment: Adjustment, row: int) -> str:
     unit, size = adjustment.network.kind_of(row).units(adjustment.units)[1], adjustment.residuals.mdb[row]
     return _length(adjustment, size) if unit == adjustment.units.length_sd else f"{size / unit.factor:,.1f} {unit.name}"
@@ -82,10 +91,11 @@ def _weakest_check(adjustment: Adjustment) -> list[str]:
     redundancy = np.where(adjustment.residuals.status == "ok", adjustment.residuals.redundancy, np.nan)
     unchecked = np.flatnonzero(adjustment.residuals.status == "uncontrolled")
     if len(unchecked) and adjustment.solution.dof:
-        rows = listed(map(adjustment.network.describe, unchecked[:4].tolist())) + ", among others" * (
-            len(unchecked) > 4
-        )
-        return [f"Unchecked: {rows}. Reach those points a second way, or repeat the observations."]
+        rows = listed(map(adjustment.network.describe, unchecked[:4].tolist()))
+        return [
+            f"Nothing will check {counted(len(unchecked), 'observation')}{', such as' if len(unchecked) > 4 else ':'} "
+            f"{rows}. Reach those points a second way, or repeat the observations."
+        ]
     poor = counted(count := int((redundancy < POORLY_CHECKED_BELOW).sum()), "observation")
     advice = f" That of {poor} is below {POORLY_CHECKED_BELOW:g}: add cross ties, or repeat them." * bool(count)
     return [

@@ -22,6 +22,12 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
         findings.append(extension_in_words(extension_figures(adjustment), adjustment.units))
     findings += geometry_findings(adjustment, problems)
     failing = np.greater(*adjustment.tolerance_check).any()
+    uncontrolled = int((adjustment.residuals.status == "uncontrolled").sum())
+    if uncontrolled and solution.dof:
+        findings.append(
+            f"Nothing checks {counted(uncontrolled, 'observation')} (status 'uncontrolled'): an error there "
+            "would not show."
+        )
 
     set_aside = bool(adjustment.estimate.set_aside.any())
     inflation = adjustment.estimate.components.factor.max() if adjustment.estimate.components else 1
@@ -67,12 +73,6 @@ def geometry_findings(adjustment: Adjustment, problems: list[Problem]) -> list[s
         share = f"{failing:,} of {int(np.isfinite(reached).sum()):,} joins fail" if failing else "All joins meet"
         findings.append(
             f"{share} the tolerance." + " Observe those lines more precisely, or more often." * bool(failing)
-        )
-    uncontrolled = int((adjustment.residuals.status == "uncontrolled").sum())
-    if uncontrolled and adjustment.solution.dof:
-        findings.append(
-            f"Nothing checks {counted(uncontrolled, 'observation')} (status 'uncontrolled'): an error there "
-            "would not show."
         )
     return findings
 

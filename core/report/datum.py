@@ -9,7 +9,7 @@ import numpy as np
 from ..datum.extension import COMPONENTS
 from ..datum.words import Figures, in_ppm, motion_rows, principal_in_words
 from ..results.layer import ResultTable
-from ..styles.look import BLUE, GREY, INK, ORANGE, RED
+from ..styles.look import GREEN, GREY, INK, ORANGE, RED
 from ..units import Units
 from . import drawing
 from .markup import element, facts, grid, picture
@@ -59,12 +59,11 @@ def _distortion_plot(table: ResultTable) -> str:
     rings = np.zeros((0, 1, 2)) if table.shapes is None else table.shapes.vertices
     rings = rings - rings[0, 1:].mean(axis=0)
     pixels = rings * 100 / np.abs(rings).max() * [1, -1] + [140, 115]
-    parts = []
+    enlarged = f"As observed, with the strain enlarged {table['scale'][0]:,.10g} times"
+    parts, labels = [], {"circle": "A circle in the given coordinates", "ellipse": enlarged}
     for number, (ring, shape, strain) in enumerate(zip(pixels, table["shape"], table["strain"])):
-        colour = {"circle": GREY, "ellipse": ORANGE}.get(shape, RED if strain >= 0 else BLUE)
-        label = {"circle": "A circle in the given coordinates"}.get(shape, f"The {shape}: {strain:+,.2f} ppm")
-        if shape == "ellipse":
-            label = f"As observed, with the strain enlarged {table['scale'][0]:,.10g} times; north is up"
+        colour = {"circle": GREY, "ellipse": ORANGE}.get(shape, RED if strain >= 0 else GREEN)
+        label = labels.get(shape, f"The horizontal {shape}: {strain:+,.2f} ppm")
         key = np.array([[290, 80 + 22 * number], [310, 80 + 22 * number]])
         parts += [drawing.path(line[None], drawing.stroke(colour, 0.5)) for line in (ring, key)]
         parts.append(drawing.text(318, 84 + 22 * number, label, f'fill="{INK}"'))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..results.layer import ResultTable
-from .look import BLUE, GREY, ORANGE, RED, enlargement
+from .look import GREEN, GREY, ORANGE, RED, enlargement
 from .observations import BY_REDUNDANCY, observations
 from .qml import Look, Rule, area, marker, rgb
 
@@ -25,7 +25,7 @@ def distortion(table: ResultTable) -> Look:
             area(rgb(ORANGE, 50), rgb(ORANGE)),
         ),
         Rule("Extension", f'{is_axis} AND "strain" >= 0', area(rgb(RED), rgb(RED))),
-        Rule("Contraction", f'{is_axis} AND "strain" < 0', area(rgb(BLUE), rgb(BLUE))),
+        Rule("Contraction", f'{is_axis} AND "strain" < 0', area(rgb(GREEN), rgb(GREEN))),
     ]
     return Look(rules, tip=("shape", "strain", "sd_strain", "azimuth"))
 

@@ -30,9 +30,7 @@ def run(
     survey, prepared = read_and_prepare(points, observations, correlations, options, feedback)
     adjustment, problems = adjust_prepared(survey, prepared, options, feedback)
     tell_of_solution(adjustment, problems, feedback)
-    mistakes = _mistakes(adjustment, feedback)
-    for mistake in mistakes:
-        feedback.warn(mistake)
+    mistakes = tell_of_mistakes(adjustment, feedback)
     causes = likely_causes(adjustment)
     return Result(
         Run.of_survey(ADJUST, survey, options, feedback),
@@ -42,6 +40,13 @@ def run(
         partial(report.sections, survey),
         report.worst_observations,
     )
+
+
+def tell_of_mistakes(adjustment: Adjustment, feedback: Feedback) -> list[str]:
+    mistakes = _mistakes(adjustment, feedback)
+    for mistake in mistakes:
+        feedback.warn(mistake)
+    return mistakes
 
 
 def _mistakes(adjustment: Adjustment, feedback: Feedback) -> list[str]:

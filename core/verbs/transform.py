@@ -21,6 +21,7 @@ from ..results.adjusted_layers import adjusted_layers
 from ..results.result import Result
 from ..results.run import Run
 from ..results.summary import adjustment_figures, with_settings
+from .adjust import tell_of_mistakes
 from .network import completed, refuse_too_many_chosen
 from .reopening import ADJUSTED, MOVED_TO, retrace
 
@@ -41,7 +42,7 @@ def run(result: Finished, options: Options, feedback: Feedback) -> Result:
 
     survey, causes = adjustment.survey, likely_causes(adjustment)
     figures = {**adjustment_figures(adjustment), **_motions(old, adjustment)}
-    verdict = give_verdict(adjustment, problems, causes, [])
+    verdict = give_verdict(adjustment, problems, causes, tell_of_mistakes(first, feedback))
     stored = Run.of_survey(TRANSFORM, survey, adjustment.options, feedback)
     return Result(
         replace(

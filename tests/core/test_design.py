@@ -112,11 +112,12 @@ def test_the_weakest_spots_are_named():
     assert plan.verdict.headline == "The plan will not meet the tolerance."
     for words in (
         "position is that of point X",
-        "Unchecked: 7 (distance B-X) and 8 (distance C-X)",
+        "check 2 observations: 7 (distance B-X) and 8 (distance C-X)",
         "2 of 8 joins fail",
     ):
         assert words in str(plan.verdict)
-    loose = design(*without_values(net.observe("distance", "AY")))
+    loose = design(*without_values(net.observe("distance", "AY").observe("direction", "AY", "BA", "BC")))
+    assert "plan a second one from station A." in str(loose.verdict)
     assert (loose.verdict.level, by_id(loose)["Y"]["role"]) == ("bad", "undetermined")
 
 

@@ -153,6 +153,13 @@ def test_the_principal_strains_in_space_are_those_that_were_put_in():
     assert summary["extend_test"] == "significant"
 
 
+def test_on_mirrored_axes_the_azimuth_follows_the_grid():
+    net = strained(2, "distance")
+    plain, mirrored = net.run(extend="strain"), net.run(extend="strain", crs="EPSG:2065")
+    assert mirrored.summary["azimuth_1"] == pytest.approx((90 - plain.summary["azimuth_1"]) % 180)
+    assert mirrored.layers["distortion"].shapes.vertices == pytest.approx(plain.layers["distortion"].shapes.vertices)
+
+
 def test_the_test_keeps_its_false_alarm_rate():
     found = [
         braced_square(seed=seed, roughness=0).run(extend="strain", precision="apriori", confidence=0.7).summary

@@ -121,6 +121,14 @@ def test_one_weighted_or_observed_point_is_a_minimal_datum(control):
     assert "net_rotation" not in moved.summary
 
 
+def test_a_bad_verdict_stays_bad():
+    net = network()
+    for row in net.rows:
+        row["value"] /= 0.3048 if row["type"] == "distance" else 1
+    before = net.run()
+    assert (before.verdict.level, transform(before).verdict.headline) == ("bad", before.verdict.headline)
+
+
 def test_each_part_needs_its_own_datum_points():
     net = braced_square({"X": (0, 0), "Y": (50, 0), "Z": (0, 70)}).observe("distance", *both_ways(pairs("XYZ")))
     assert_same(transform(net.run(), "A,B,X,Z"), net.run(datum_points="A,B,X,Z"))
