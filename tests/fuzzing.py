@@ -5,6 +5,7 @@ import re
 
 from netadjust.core import InputError, import_file
 
+_NUMBERS = (b"0", b"1", b"-1", b"100", b"200", b"400", b"1e-9", b"1e-19", b"1e9", b"1e14")
 _SPLINTERS = (
     *(b"", b" ", b"\n", b"\0", b"\xff", b"-", b".", b"0", b"-1", b"1e308", b"1e-320", b"nan", b"9" * 400),
     *(b"!", b"*", b"&", b"/", b"#", b"'", b'"', b"<", b">", b"+", "٣²".encode()),
@@ -16,9 +17,12 @@ def damaged(data, generator):
     for _ in range(generator.choice((1, 1, 2, 5))):
         place, way = generator.randrange(len(lines)), generator.random()
         pieces = re.split(rb"([\w.]+)", lines[place])
-        if way < 0.25:
+        if way < 0.3 and (numbers := [n for n, piece in enumerate(pieces) if piece[:1].isdigit()]):
+            pieces[generator.choice(numbers)] = generator.choice(_NUMBERS)
+            lines[place] = b"".join(pieces)
+        elif way < 0.45:
             lines[place] = generator.choice((b"", lines[place] * 2, generator.choice(lines)))
-        elif way < 0.7:
+        elif way < 0.75:
             words = re.findall(rb"[\w.]+", generator.choice(lines)) or [b""]
             pieces[generator.randrange(len(pieces))] = generator.choice(generator.choice((words, _SPLINTERS)))
             lines[place] = b"".join(pieces)

@@ -17,7 +17,7 @@ from ..options import Options
 from ..reading.faults import Faults
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_LARGEST_NUMBER = 1e15
+_LARGEST_NUMBER, _SMALLEST_POSITIVE = 1e15, 1e-20
 _MOST_FAULTS = 20
 _KINDS_NAMED, _RUNS_NAMED = 40, 200
 _RECORDS_A_TICK = 2000
@@ -146,7 +146,7 @@ def number(text: str, what: str) -> float:
 
 def positive(text: str, what: str) -> float:
     value = number(text, what)
-    if value <= 0:
+    if value < _SMALLEST_POSITIVE:
         raise RecordError(f"{what} is {excerpt(text)}; it must be greater than 0.")
     return value
 

@@ -10,7 +10,7 @@ from pathlib import Path, PureWindowsPath
 from ..earth import proj
 from ..feedback import listed, named
 from ..units import METRES
-from .job import Job, RecordError, excerpt, lines_in_words, numbered_lines
+from .job import Job, RecordError, excerpt, is_number, lines_in_words, numbered_lines
 from .starnet_fields import Fields, is_sexagesimal, split_line
 from .starnet_model import complete_rows
 from .starnet_project import Project, is_project, project_beside, read_project
@@ -18,7 +18,7 @@ from .starnet_records import Records
 from .starnet_settings import OF_THE_LISTING, Settings, after_option, option_named
 from .starnet_shots import Shots
 from .starnet_vectors import Vectors
-from .text import LARGEST_FILE, text_of
+from .text import LARGEST_FILE, entries_of, text_of
 
 _RECORD = re.compile(r"\.\w|(C|E|P|[CEP]H|A|D|V|DV|B|M|BM|SS|L|D[BNME]|T[BE]?|G[0-4])($|\s)|[CET]\d+\s", re.IGNORECASE)
 _GLUED = re.compile(r"([A-Z]{1,2})(\d.*)", re.IGNORECASE)
@@ -136,14 +136,17 @@ class _Reader:
             return
         settings = fields.settings
         self._first = self._first or settings
-        options, has_distance = self._job.options, code in ("D", "DV", *_WITH_ZENITH)
+        options = self._job.options
+        needs_form = code in ("D", "DV", *_WITH_ZENITH) or (
+            code == "C" and len(fields.words) == 5 and is_number(fields.words[3])
+        )
         assumed = {
             f"lengths in {self._job.unstated_unit} (.UNITS, or the option 'length-unit')": not settings.length
             and options["length-unit"] == "auto"
             and code not in self._vectors.by_code,
             "north before east (.ORDER NE or EN)": code == "C" and settings.north_first is None,
             "angles as at-from-to (.ORDER)": code in ("A", "M", "SS") and settings.station_first is None,
-            f"data in {likely_form} (.2D or .3D)": has_distance and not settings.form,
+            f"data in {likely_form} (.2D or .3D)": needs_form and not settings.form,
         }
         self._assumed.update({text: None for text, applies in assumed.items() if applies})
         fields.settings = settings if settings.form else replace(settings, form=likely_form)
@@ -181,8 +184,7 @@ class _Reader:
 def _existing(folder: Path, parts: tuple[str, ...]) -> Path | None:
     """In any letter case, as on Windows."""
     for part in parts:
-        entries = sorted(folder.iterdir()) if folder.is_dir() else []
-        fitting = [entry for entry in entries if entry.name.lower() == part.lower()]
+        fitting = [entry for entry in entries_of(folder) if entry.name.lower() == part.lower()]
         if not fitting:
             return None
         folder = folder / part if folder / part in fitting else fitting[0]

@@ -17,13 +17,17 @@ FIXED, FREE, DEFAULT, MISSING = "!", "*", "&", "?"
 SYMBOLS = (FIXED, FREE, DEFAULT)
 _QUADRANT = re.compile(r"[NS]\d[\d.-]*[EW]", re.IGNORECASE | re.ASCII)
 _SEXAGESIMAL = re.compile(r"[+-]?\d+-\d+(-\d*)?(\.\d*)?", re.ASCII)
+_COMMA = re.compile(r"[\d+-]*\d,\d+")
 _GLUED = re.compile(r"[!*&]|[^!*&]+")
 
 
 def split_line(text: str) -> tuple[list[str], str]:
-    """The words of a line and its description, without its comment."""
+    """The words of a line and its description, without its comment. What may be a decimal comma parts no words."""
     data, *description = re.split("['\"]", text.partition("#")[0], maxsplit=1)
-    return data.replace(",", " ").split(), "".join(description).strip(" \t'\"")
+    words = data.split()
+    if "," in data:
+        words = [part for word in words for part in ([word] if _COMMA.fullmatch(word) else word.split(",")) if part]
+    return words, "".join(description).strip(" \t'\"")
 
 
 def is_bearing(word: str) -> bool:

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..feedback import listed
 from .job import Job, RecordError, number, numbered_lines, positive
 from .starnet_settings import Settings, orders_named, units_named
-from .text import head_of, text_of
+from .text import entries_of, head_of, text_of
 
 _DATA_FILE = re.compile(r'^\s*(\d{1,3})\s+"(.+)"\s*$', re.MULTILINE)
 _OF_AN_INSTRUMENT = re.compile(r"\w+_(std_err|ppm|centering_error)")
@@ -41,7 +41,7 @@ def is_project(head: str) -> bool:
 
 def project_beside(job: Job) -> Project:
     """The one in the same folder that lists the data file, or the one of the same name among several."""
-    candidates = sorted(path for path in job.path.parent.iterdir() if path.suffix.lower() in (".snproj", ".prj"))
+    candidates = [path for path in entries_of(job.path.parent) if path.suffix.lower() in (".snproj", ".prj")]
     listing = [path for path in candidates if _lists(path, job.path.name)]
     chosen = [path for path in listing if path.stem == job.path.stem] or listing
     if len(chosen) != 1:

@@ -64,13 +64,13 @@ class Records:
                 raise RecordError("this traverse has no end. Close it with a TE line that names its last station.")
 
     def _coordinates(self, fields: Fields) -> None:
-        """Two numbers after east and north are their standard errors; one, three or four begin with the elevation."""
+        """In 2D, two words after east and north are their standard errors. Any other number is the elevation."""
         (name,), words = fields.names(1), fields.values()
         axes = ["east", "north"] if fields.settings.north_first is False else ["north", "east"]
-        if len(words) > 2 and is_number(words[2]) and (len(words) != 4 or words[3] in SYMBOLS):
+        if len(words) > 2 and is_number(words[2]) and (len(words) != 4 or fields.settings.form != "2D"):
             axes.append("height")
-        elif len(words) == 4 and is_number(words[2]) and fields.settings.form in ("3D", "3REDUCE"):
-            raise RecordError("in 3D, the elevation is followed by three standard errors or by none.")
+            if len(words) == 4 and words[3] not in SYMBOLS:
+                raise RecordError("in 3D, the elevation is followed by three standard errors or by none.")
         self._place(name, axes, words, fields)
 
     def _elevation(self, fields: Fields) -> None:
@@ -83,6 +83,8 @@ class Records:
         if len(errors) == 1 < len(axes):
             job.feedback.warn(f"{job.name}: where coordinates have one standard error or symbol, it applies to all.")
             errors *= len(axes)
+        if fields.settings.multiplier != 1:
+            job.feedback.warn(f"{job.name}: .MULTIPLIER is applied to coordinates too. Check that they need it.")
         job.point(name, fields.line, **({"note": fields.description} if fields.description else {}))
         point = job.points[name]
         for axis, word, error in zip(axes, words, [*errors, FREE, FREE, FREE]):
@@ -112,6 +114,8 @@ class Records:
         rows = self._shots.read(fields, "level", station, target)
         if section is not None and (not is_number(section) or float(section)):
             size = positive(section, "the length of the run") * (1 if fields.settings.by_turns else fields.metres)
+            if size < 0.1:
+                raise RecordError(f"the run has a length of {section}. A standard error comes after the length.")
             self._shots.sections.update(dict.fromkeys(rows, size))
             self._job.cells["length_km"].update({} if fields.settings.by_turns else dict.fromkeys(rows, size / 1000))
 

@@ -35,6 +35,13 @@ def text_of(path: Path, encoding: str | None, feedback: Feedback) -> str:
     return read_text(path, encoding or _declared_encoding(head), feedback)
 
 
+def entries_of(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir())
+    except OSError:
+        return []
+
+
 def _declared_encoding(head: str) -> str | None:
     """That of an XML declaration. Unicode needs none, and is often claimed wrongly."""
     found = _DECLARED.match(head)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sqlite3
 from collections.abc import Callable, Mapping
@@ -10,6 +11,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Union
+from urllib.parse import quote
 
 import numpy as np
 
@@ -130,11 +132,18 @@ def _query(path: Path, ask: Callable[[sqlite3.Connection], Any]) -> Any:
     if not path.is_file():
         raise InputError(f"{path} cannot be read: there is no such file.")
     try:
-        with closing(sqlite3.connect(path, timeout=10)) as database:
+        with closing(_connect(path)) as database:
             database.execute("PRAGMA query_only = ON")
             return ask(database)
     except sqlite3.Error as error:
         raise InputError(f"{path} cannot be read as a GeoPackage: {error}.") from None
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    """SQLite cannot open a file that QGIS left in WAL mode in a read-only folder, unless told that it never changes."""
+    if os.access(path.absolute().parent, os.W_OK) or Path(f"{path}-wal").exists():
+        return sqlite3.connect(path, timeout=10)
+    return sqlite3.connect(f"file:{quote(os.fspath(path))}?immutable=1", uri=True)
 
 
 def _table(database: sqlite3.Connection, layer: str, label: str, for_copy: bool) -> Table:

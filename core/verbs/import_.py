@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 from ..catalogue.adjust import ADJUST
 from ..catalogue.import_ import IMPORT
@@ -20,6 +21,7 @@ from ..results.result import Result
 from ..results.run import Run
 from ..results.summary import as_text
 from ..results.verdict import Verdict
+from ..units import Units
 
 
 def run(input: Path, options: Options, feedback: Feedback) -> Result:
@@ -35,9 +37,7 @@ def run(input: Path, options: Options, feedback: Feedback) -> Result:
     units = layers.units
     if units.length.name != job.length_unit:
         feedback.note(f"Lengths are converted from {job.length_unit} to {units.length.name}, the unit of the CRS.")
-    defaults = {"angle-unit": units.angle.name, **job.defaults}
-    if job.angle_sd_unit:
-        defaults["angle-sd-unit"] = job.angle_sd_unit
+    defaults = _defaults(job, units)
     obstacle = place_points(layers, defaults, feedback) if len(job) else "The file holds no observations."
     figures = {
         "format": found.name,
@@ -56,6 +56,16 @@ def run(input: Path, options: Options, feedback: Feedback) -> Result:
         _verdict(job, found.title, defaults, left_out, obstacle),
         sections,
     )
+
+
+def _defaults(job: Job, units: Units) -> dict[str, Any]:
+    """The unit in a row of a zenith angle is no length, so its instrument and target heights need the option."""
+    defaults = {"angle-unit": units.angle.name, **job.defaults}
+    if job.angle_sd_unit:
+        defaults["angle-sd-unit"] = job.angle_sd_unit
+    if any(job.cells["hi"].values()) or any(job.cells["ht"].values()):
+        defaults["length-unit"] = units.length.name
+    return defaults
 
 
 def _unstated_unit(options: Options) -> str:

@@ -98,7 +98,7 @@ def written(net, axes, clockwise, in_degrees):
 
 
 @pytest.mark.parametrize(
-    ("axes", "clockwise"), itertools.product(["ne", "sw", "es", "wn", "en", "nw", "se", "ws"], [True, False])
+    ("axes", "clockwise"), list(itertools.product(["ne", "sw", "es", "wn", "en", "nw", "se", "ws"], [True, False]))
 )
 def test_every_convention_gives_the_same_adjustment(axes, clockwise, imported):
     net, in_degrees = correlated_net(), axes < "nw"

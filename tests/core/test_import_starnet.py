@@ -87,6 +87,7 @@ def test_coordinates_with_their_fixity(imported):
         "C B 10 20 0.01 0.02",
         "c C,10,20,5,!!*",
         "C4 10 20 5",
+        "C 5 10 20 0.01 !",
         ".ORDER EN\n.3D\nC D 10 20 5 * ! 0.03\nE A 7 !\nC A 0 0 0",
     ]
     rows = by_id(imported(STATED + "\n".join(lines)))
@@ -96,6 +97,7 @@ def test_coordinates_with_their_fixity(imported):
         "B": (20, 10, None, None, 20, 10, None),
         "C": (20, 10, 5, "EN", None, None, None),
         "4": (20, 10, 5, None, None, None, None),
+        "5": (20, 10, None, "E", None, 10, None),
         "D": (10, 20, 5, "N", None, None, 30),
     }
     assert rows["A"]["note"] == "Brass cap"
@@ -258,6 +260,8 @@ def test_vectors_and_their_factors(imported):
         ("A 1-2-3 10.7500", "ddd.mmss"),
         ("D P-1-P-2 5", ".SEPARATOR"),
         ("D 1-2 5 0.1 fence", "one word too many"),
+        ("D 1-2 100,25", "'100,25', which is no number"),
+        ("L 1-2 0.5 0.002", "A standard error comes after the length"),
         ("DN 2 10-00-00", "in no set"),
         ("TB 1\nT 2 10-00-00 5", "line 1: this traverse has no end"),
         (".UNITS Varas", "no unit that is known"),
@@ -275,3 +279,9 @@ def test_damaged_files(project, tmp_path):
         fuzz(content.encode(), tmp_path / "all.dat", rounds=120, format="starnet")
     path = project()
     fuzz(path.read_bytes(), path, rounds=60, format="starnet")
+
+
+def test_instrument_heights_stay_feet_when_the_job_is_adjusted_in_metres(imported):
+    layers = imported(".UNITS FeetInt\nC A 0 0 0 !!!\nBM A-B 0-00-00 100 90-00-00 5/0").layers
+    result = adjust(layers["points"], layers["observations"], crs="EPSG:32631")
+    assert (by_id(result)["B"]["north"], by_id(result)["B"]["height"]) == approx((30.48, 1.524))
