@@ -8,13 +8,14 @@ from statistics import fmean
 from typing import NamedTuple
 
 from .gsi_words import CODE, NAME, Block
-from .job import Job, RecordError
+from .job import Job, RecordError, lines_in_words
 from .level_lines import Leg, name_points
 
 _ALONE, _BACK, _FORE, _SIDE = 330, (331, 335), (332, 336), (333, 334)
 _READINGS = (_ALONE, *_BACK, *_FORE, *_SIDE)
 _DISTANCE, _HEIGHT = 32, 83
 _BACK_FIRST, _CHECK_OF_LEVEL = ("1", "2"), "10"  # the methods BF and BFFB; the others alternate
+_ROUNDING = 0.002  # metres
 _SPECIAL = re.compile(r"([?!])\.*(\d+)", re.ASCII)  # a method, or a reading to be repeated
 
 
@@ -44,6 +45,8 @@ class Levelling:
         self._job, self._method = job, ""
         self._setups: list[_Setup] = []
         self._starts: list[tuple[int, str, float]] = []  # line, point and height
+        self._carried: dict[str | None, float | None] = {}
+        self._at_odds: list[int] = []
 
     def take(self, block: Block) -> bool:
         special = _SPECIAL.fullmatch(block.text(CODE) or "") if CODE in block else None
@@ -59,9 +62,19 @@ class Levelling:
             is_carried = self._setups and (self._setups[-1].readings or self._method == _CHECK_OF_LEVEL)
             if name and height is not None and (not is_carried or block.is_keyed(_HEIGHT)):
                 self._starts.append((block.line, name, height))
+            elif name and height is not None:
+                self._compare(block.line, name, height)
+            self._carried[name] = height
         else:
             return False
         return True
+
+    def _compare(self, line: int, name: str, height: float) -> None:
+        """The level's own heights show readings that were edited, or that belong together in another way."""
+        back, fore = self._setups[-1].of(_BACK), self._setups[-1].of(_FORE)
+        start = self._carried.get(back[0].name) if back and fore and back[0].name != fore[0].name == name else None
+        if start is not None and abs(height - start - _rise(back, fore)) > _ROUNDING:
+            self._at_odds.append(line)
 
     def _repeat(self, word: int) -> None:
         """The observer has gone back to that reading, so it and the later ones no longer count."""
@@ -109,11 +122,19 @@ class Levelling:
             else:
                 for reading in (*setup.readings.values(), *setup.side):
                     self._job.unsupported("readings of a setup that lacks a backsight or a foresight", reading.line)
+        if self._at_odds:
+            self._job.feedback.warn(
+                f"{self._job.name}, {lines_in_words(self._at_odds)}: the level's height does not follow from the "
+                "readings before it. The readings are taken; check them."
+            )
         name_points(legs, self._starts, self._job)
 
 
+def _rise(back: list[_Reading], fore: list[_Reading]) -> float:
+    return round(fmean(reading.staff for reading in back) - fmean(reading.staff for reading in fore), 10)
+
+
 def _leg(run: int, back: list[_Reading], fore: list[_Reading], is_side: bool) -> Leg:
-    rise = fmean(reading.staff for reading in back) - fmean(reading.staff for reading in fore)
     distances = [[reading.distance for reading in staff if reading.distance] for staff in (back, fore)]
     length = sum(map(fmean, distances)) if all(distances) else None
-    return Leg(fore[0].line, run, back[0].name, fore[0].name, round(rise, 10), length, is_side)
+    return Leg(fore[0].line, run, back[0].name, fore[0].name, _rise(back, fore), length, is_side)

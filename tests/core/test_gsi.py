@@ -214,11 +214,15 @@ def test_a_faulty_block_is_refused(read, line, said):
 )
 def test_the_four_methods_of_levelling(read, method, first, second):
     lines = line_of_levels(method, "BM1", 50)
-    for order, back, fore, rise in ((first, "BM1", "1", 0.5), (second, "1", "BM2", -0.2)):
+    for order, back, fore, rise, carried in ((first, "BM1", "1", 0.5, 50.5), (second, "1", "BM2", -0.2, 50.9)):
         readings = {"B": (back, 331, 1.5, 20), "F": (fore, 332, 1.5 - rise, 30)}
         readings.update(b=(back, 335, 1.5002, 20), f=(fore, 336, 1.5 - rise, 30))
-        lines += [*(staff(*readings[letter]) for letter in order.split()), block(fore, ("574..8", 5e6), ("83..08", 1))]
+        lines += [
+            *(staff(*readings[letter]) for letter in order.split()),
+            block(fore, ("574..8", 5e6), ("83..08", carried * 1e5)),
+        ]
     result, extra = read(*lines), 0.0001 * (method % 2 == 0)
+    assert f"job.gsi, line {len(lines)}: the level's height does not follow" in log(result)
     assert rows(result, "from_id", "to_id", "length_km") == [("BM1", "1", 0.05), ("1", "BM2", 0.05)]
     assert by_id(adjusted(result))["BM2"]["height"] == pytest.approx(50.3 + 2 * extra, abs=1e-9)
 
