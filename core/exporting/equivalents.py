@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from ..model.further import Further
 from ..model.kinds import KINDS, code_of
 from ..model.misclosure import computed_values
 from ..model.network import AXIS_NAMES, EAST, HEIGHT, NORTH, Observations
@@ -88,6 +89,7 @@ def _with_lone_fixes(solution: Solution, chosen: np.ndarray) -> tuple[Observatio
         ids=network.points.ids[point] + "." + names,
         kind=np.array([code_of(name) for name in names], every.kind.dtype),
         ends=ends,
+        more=Further.none(len(point)),
         orientation=np.full(len(point), -1),
         hold=np.ones(len(point), bool),
     )

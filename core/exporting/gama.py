@@ -6,7 +6,7 @@ import numpy as np
 
 from ..adjustment import Adjustment
 from ..errors import InputError
-from ..feedback import Feedback, listed, named
+from ..feedback import Feedback, named
 from ..model.kinds import KINDS
 from ..version import version
 from .clusters import cluster_labels, without_links_between
@@ -53,8 +53,7 @@ def _wanted_rows(adjustment: Adjustment, feedback: Feedback) -> np.ndarray:
     solution, network = adjustment.solution, adjustment.network
     observations, loose = network.observations, np.zeros(len(network.observations), bool)
     for kind, rows in observations.by_kind(solution.active):
-        for end in rows.ends[: kind.ends]:
-            loose[rows.index] |= solution.undetermined[end][:, kind.axes].any(axis=1)
+        loose[rows.index] = solution.undetermined[rows.ends[:, :, None], kind.axes].any(axis=(1, 2))
     repeated = np.isin(np.arange(len(observations)), solution.repeated_holds)
     reasons = {
         "not used": ~observations.use,
@@ -100,11 +99,13 @@ def _tell_of_changes(adjustment: Adjustment, found: Equivalents, feedback: Feedb
 
 
 def _tell_of_model(adjustment: Adjustment, feedback: Feedback) -> None:
-    beyond = [
-        f"'{name} {value}'" for name in ("extend", "plans") if (value := adjustment.options.get(name, "none")) != "none"
-    ]
-    if beyond:
-        feedback.warn(f"Gama has nothing like {listed(beyond, last='or')}, {_DIFFER}.")
+    if adjustment.extension:
+        feedback.warn(f"Gama has no extended free net. The file holds the plain one, {_DIFFER}.")
+    if adjustment.network.plans.free.any():
+        feedback.warn(
+            "Gama has no unknowns for plans. Their estimated rotations and scales are applied to the observations, so "
+            "Gama gives the same coordinates, with more degrees of freedom and too small standard deviations."
+        )
     if not adjustment.solution.outcome.converged:
         feedback.warn(f"The adjustment stopped before it had converged, {_DIFFER}.")
 

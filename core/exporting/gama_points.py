@@ -28,8 +28,7 @@ def declare_points(adjustment: Adjustment, found: Equivalents, feedback: Feedbac
     names, datum = _names(points.ids, found.helped, feedback), solution.solver.datum
     observed = np.zeros((len(names), 3), bool)
     for kind, some in rows.by_kind():
-        for end in some.ends[: kind.ends]:
-            observed[end[:, None], kind.axes] = True
+        observed[some.ends[:, :, None], kind.axes] = True
     weight, is_plain = _datum_weights(adjustment, observed[: len(points)], feedback)
     given = np.isfinite(adjustment.prepared.start.given) & _suits_gama(adjustment, found, feedback)
     given |= (weight > 0) | ~observed[: len(points)]

@@ -28,7 +28,7 @@ from ..results.result import Result
 from ..results.run import Run
 from ..results.verdict import Verdict
 from ..units import METRIC
-from .reopening import ADJUSTED, reopen
+from .reopening import ADJUSTED, retrace
 
 _FORMATS = {
     ".shp": "shapefiles",
@@ -52,7 +52,7 @@ def run(result: Finished, output: Path, options: Options, feedback: Feedback) ->
         _add_layers(delivery, kind, result, options)
         _tell_of_units(package, kind, feedback)
     elif package.verb in ADJUSTED:
-        add_gama_input(delivery, reopen(package, feedback))
+        add_gama_input(delivery, retrace(package, feedback.muted())[1])
     else:
         raise InputError(
             f"Gama XML is written from an adjustment, and this is a result of '{package.verb}'. Give a result of "

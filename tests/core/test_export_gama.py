@@ -67,7 +67,7 @@ def with_conditions():
 
 
 def with_odd_names():
-    names = dict(zip("ABCD", ['<"A">', "B&Ö 1", "007", "7"]))
+    names = dict(zip("ABCD", ["A'1", "Ö 1", "007", "7"]))
     net = Net({names[key]: place for key, place in SQUARE.items()})
     return net.observe("distance", *pairs(names.values())).fix(*list(names.values())[:2])
 
@@ -207,7 +207,7 @@ def across_sets():
             lambda: changed(changed(sighted(), "A", datum="EN"), "C", datum="EN", datum_wt=4).run(),
             "no datum with weights",
         ),
-        (lambda: sighted().run(extend="scale"), "nothing like 'extend scale'"),
+        (lambda: sighted().run(extend="scale"), "no extended free net"),
         (lambda: sighted().run(max_iterations=1), "before it had converged"),
     ],
 )
@@ -218,13 +218,28 @@ def test_what_gama_cannot_express_is_a_warning(make, said, tmp_path):
     assert read_back(tmp_path / "net.gkf").summary["converged"]
 
 
+def test_the_rotations_and_scales_of_plans_are_applied(tmp_path):
+    net = (
+        sighted().fix("A", "B").observe("azimuth", "AC", "BD", plan="1902").observe("distance", "AC", "CD", plan="1902")
+    )
+    for row in net.rows[-4:]:
+        row["value"] *= 1.001 if row["type"] == "distance" else 1
+        row["value"] += 0.5 * (row["type"] == "azimuth")
+    net.rows.insert(0, {"type": "area", "more_ids": "A;B;C;D", "value": 10425, "use": False})
+    result = net.run(plans="both")
+    assert "no unknowns for plans" in log(export(result, tmp_path / "net.gkf"))
+    again = read_back(tmp_path / "net.gkf")
+    assert again.summary["dof"] == result.summary["dof"] + 2
+    assert by_id(again)["C"]["east"] == pytest.approx(by_id(result)["C"]["east"], abs=1e-5)
+
+
 def test_names_that_gama_would_merge_stay_apart(tmp_path):
-    names = ["P 1", "P  1", "C\x01", "D"]
+    names = ["P 1", "P  1", "C\x01", '<"D&">']
     net = Net(dict(zip(names, SQUARE.values()))).observe("distance", *pairs(names))
     assert "'P  1' is 'P 1_'" in log(
         export(adjust(columns(list(net.points.values())), columns(net.rows)), tmp_path / "n.gkf")
     )
-    assert list(by_id(read_back(tmp_path / "n.gkf"))) == ["P 1", "P 1_", "C?", "D"]
+    assert list(by_id(read_back(tmp_path / "n.gkf"))) == ["P 1", "P 1_", "C?", '<"D&">']
 
 
 def test_only_an_adjustment_can_be_written(tmp_path):
