@@ -24,6 +24,7 @@ ResultLike = Union[Result, str, "os.PathLike[str]"]
 def run(verb: Verb, progress: Progress | None, options: Mapping[str, Any], **given: Any) -> Result:
     """What is ``given`` beside the verb's inputs is passed on as it is."""
     sources = {**given, **{entry.name: _sources(verb, entry, given[entry.name]) for entry in verb.inputs}}
+    options = {key: value.tolist() if hasattr(value, "tolist") else value for key, value in options.items()}
     feedback = Feedback(progress)
     with feedback.explaining():
         result = verb.run(*complete(verb, sources, options, feedback), feedback)

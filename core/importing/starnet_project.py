@@ -108,8 +108,8 @@ def _setting(key: str, value: str, project: Project, job: Job, line: int) -> dic
     elif key in ("project_elevation", "geoid_height"):
         project.ground["geoid-height" if key == "geoid_height" else "mean-height"] = number(value, key)
     elif key == "ell_percent_confidence":
-        if not 0 < (percent := number(value, key)) < 100:
-            raise RecordError(f"{key} is {percent:g}; it must lie between 0 and 100.")
+        if not 1 <= (percent := number(value, key)) <= 99.9999:
+            raise RecordError(f"{key} is {percent:g}; it must lie between 1 and 99.9999.")
         job.defaults["confidence"] = round(percent / 100, 6)
     elif (key in _UNSUPPORTED and number(value, key)) or (key == "local_default_datum" and value != "1"):
         job.unsupported(f"the setting {key}", line)

@@ -109,8 +109,7 @@ def is_geopackage(path: str | Path) -> bool:
 
 def contents(path: Path) -> dict[str, str | None]:
     """The vector layers and tables of a GeoPackage, each with the verb that wrote it."""
-    asking = """SELECT table_name, description FROM gpkg_contents
-                WHERE data_type IN ('features', 'attributes') AND table_name <> 'layer_styles'"""
+    asking = "SELECT table_name, description FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
     rows = _query(path, lambda database: database.execute(asking).fetchall())
     matches = {name: _SIGNED.fullmatch(text or "") for name, text in rows}
     return {name: found[1] if found and found[2] == name else None for name, found in matches.items()}

@@ -16,6 +16,7 @@ from ..results.schema import STORED
 from ..table import Table
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".asc", ".xyz", ".prn")
+_OF_QGIS = ("layer_styles", "qgis_projects")
 
 
 @dataclass(frozen=True)
@@ -55,15 +56,17 @@ def reads_network(verb: Verb) -> bool:
 
 
 def layer_for(verb: Verb, entry: Input, names: Sequence[str]) -> str | None:
-    """The layer to take if none is named. A result gives a network from its stored input, or else its points."""
+    """The layer to take if none is named. A result gives a network from its stored input, or else its outcome."""
     stored = f"{STORED}{entry.name}"
     if reads_network(verb):
         return entry.name if stored not in names else None if f"{stored}_2" in names else stored
-    return "points" if entry.sort == "table" and entry.name not in names else entry.name
+    usual = "points" if entry.sort == "table" else "moved"
+    return usual if entry.name not in names and "summary" in names else entry.name
 
 
 def choose_layer(path: str, names: Sequence[str], settings: Mapping[str, str], fallback: str | None) -> str:
     wanted = settings.get("layername", {str(n): name for n, name in enumerate(names)}.get(settings.get("layerid", "")))
+    names = [name for name in names if name not in _OF_QGIS or name == wanted]
     if wanted is None and len(names) == 1:
         return names[0]
     found = next((name for name in names if name.lower() == (wanted or fallback or "").lower()), None)

@@ -89,3 +89,8 @@ def test_the_sample_of_the_manual(root, monkeypatch):
     monkeypatch.chdir(root)
     outcome = doctest.testfile(str(root / "docs" / "import.md"), module_relative=False)
     assert (bool(outcome.attempted), outcome.failed) == (True, 0)
+
+
+def test_an_array_of_names_is_an_option(package):
+    names = read_layer(package, "points")["id"]
+    assert adjust(package, package, fixed_points=names[:1]).summary["fixed-points"] == "A"

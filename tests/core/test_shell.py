@@ -27,7 +27,7 @@ def dam(root):
     return ["adjust", "--points", folder / "points.csv", "--observations", folder / "observations.csv"]
 
 
-@pytest.mark.parametrize("folder", ["papers", "models", "field", "ground", "published"])
+@pytest.mark.parametrize("folder", ["papers", "extended", "models", "field", "ground", "published"])
 def test_acceptance_cases(folder, acceptance):
     def door(case, options, output):
         points, observations, correlations = acceptance.inputs(case)
@@ -129,3 +129,9 @@ def test_an_installed_wheel_works_outside_the_checkout(root, tmp_path):
             )
             assert done.returncode == 0, done.stderr
     assert not (tmp_path / "site" / "netadjust" / "tests").exists()
+
+
+def test_a_saved_style_is_no_second_layer(tmp_path):
+    for layer in ("pegs", "layer_styles"):
+        pyogrio.raw.write(tmp_path / "a.gpkg", None, [np.array([layer], object)], ["id"], layer=layer)
+    assert list(read_table(tmp_path / "a.gpkg")["id"]) == ["pegs"]
