@@ -34,7 +34,7 @@ zip:
 	$(SYSTEM_PYTHON) tools/make_zip.py dist
 
 screenshots: system
-	$(SYSTEM_PYTHON) tools/desktop.py docs/images
+	$(SYSTEM_PYTHON) tools/desktop.py docs/images manual
 
 bench: environments
 	$(CURRENT)/bin/python benchmarks/run.py $(ARGS)

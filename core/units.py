@@ -52,12 +52,6 @@ class Units:
         """Metres in one unit of east, north and height."""
         return np.array([self.coordinate.factor, self.coordinate.factor, self.height.factor])
 
-    def value_factors(self, angular: np.ndarray) -> np.ndarray:
-        return np.where(angular, self.angle.factor, self.length.factor)
-
-    def sd_factors(self, angular: np.ndarray) -> np.ndarray:
-        return np.where(angular, self.angle_sd.factor, self.length_sd.factor)
-
 
 METRIC = Units(*map(Unit.of, ("m", "m", "m", "mm", "deg", "arcsec")))
 

@@ -37,6 +37,10 @@ class Arrival:
     def announce(self, context: QgsProcessingContext, destination: str, layer: Layer, qml: str, is_empty: bool) -> None:
         if not context.willLoadLayerOnCompletion(destination):
             return
+        if is_empty and context.temporaryLayerStore().mapLayer(destination) is not None:
+            others = {key: value for key, value in context.layersToLoadOnCompletion().items() if key != destination}
+            context.setLayersToLoadOnCompletion(others)
+            return
         details = context.layerToLoadOnCompletionDetails(destination)
         details.name, details.forceName = layer.title, True
         _waiting.append(Placer(self, layer, qml, is_empty))

@@ -1,6 +1,8 @@
-"""Install the ZIP in a new profile of the QGIS desktop, under Xvfb, and drive it as a user would.
+"""Install the ZIP in a new profile of the QGIS desktop, under Xvfb, and play scenes in it as a user would.
 
-Screenshots go to the given folder. What the desktop saw comes back as a dictionary.
+    desktop.py FOLDER [SCENE ...]
+
+A scene is a generator in tests/desktop, named ``module`` or ``module.scene``. Its screenshots go to the folder.
 """
 
 from __future__ import annotations
@@ -10,10 +12,10 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from make_zip import make_zip
+from make_zip import ROOT, make_zip
 
 OFFLINE_PROFILE = r"""[PythonPlugins]
 processing=true
@@ -30,25 +32,31 @@ automatically-check-for-updates=false
 """
 
 
-def drive_desktop(pictures: Path) -> dict[str, Any]:
+def drive_desktop(pictures: Path, scenes: Sequence[str], dark_and_dense: bool = False) -> dict[str, str]:
+    """What went wrong in each scene; empty where nothing did."""
     pictures.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
         settings = work / "profiles" / "default" / "QGIS" / "QGIS3.ini"
         settings.parent.mkdir(parents=True)
-        settings.write_text(OFFLINE_PROFILE)
+        settings.write_text(OFFLINE_PROFILE + "[UI]\nUITheme=Night Mapping\n" * dark_and_dense)
         job = {"zip": str(make_zip(work)), "pictures": str(pictures.absolute()), "seen": str(work / "seen.json")}
+        job.update(scenes=" ".join(scenes), work=name, tests=str(ROOT / "tests" / "desktop"))
         dropped = ("QT_QPA_PLATFORM", "QGIS_CUSTOM_CONFIG_PATH", "PYTHONPATH", "VIRTUAL_ENV")
         environment = {key: value for key, value in os.environ.items() if key not in dropped}
-        environment.update(PATH="/usr/bin:/bin", NETADJUST_JOB=json.dumps(job))
+        environment.update(PATH="/usr/bin:/bin", NETADJUST_JOB=json.dumps(job), QT_SCALE_FACTOR=str(1 + dark_and_dense))
+        screen = "2732x1536x24" if dark_and_dense else "1366x768x24"
         script = Path(__file__).with_name("in_desktop.py").absolute()
-        command = ["xvfb-run", "-a", "-s", "-screen 0 1366x768x24", "timeout", "180", "qgis", "--nologo"]
+        command = ["xvfb-run", "-a", "-s", f"-screen 0 {screen}", "timeout", "400", "qgis", "--nologo"]
         command += ["--noversioncheck", "--profiles-path", name, "--code", str(script)]
         done = subprocess.run(command, env=environment, cwd=work, capture_output=True, text=True, check=False)
         if not (work / "seen.json").exists():
-            raise RuntimeError(f"QGIS ended with status {done.returncode}:\n{done.stderr[-3000:]}")
+            raise RuntimeError(f"QGIS ended with status {done.returncode}:\n{done.stderr[-6000:]}")
         return json.loads((work / "seen.json").read_text())
 
 
 if __name__ == "__main__":
-    print(json.dumps(drive_desktop(Path(sys.argv[1])), indent=2))
+    faults = drive_desktop(Path(sys.argv[1]), sys.argv[2:], "DARK" in os.environ)
+    for scene, fault in faults.items():
+        print(f"{scene}: {fault or 'passed'}")
+    sys.exit(any(faults.values()))

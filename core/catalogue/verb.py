@@ -54,6 +54,10 @@ class Verb:
     layers: tuple[Layer, ...]
     formats: str = GEOPACKAGE
 
+    @property
+    def reads_network(self) -> bool:
+        return any(entry.name == "observations" for entry in self.inputs)
+
     def run(self, sources: Mapping[str, Any], settled: Mapping[str, Any], feedback: Feedback) -> Result:
         """``sources`` holds, by input, one source, a list of them, or None."""
         module = importlib.import_module(f"..verbs.{self.name}{'_' * keyword.iskeyword(self.name)}", __package__)

@@ -26,6 +26,7 @@ class Run:
     feedback: Feedback
     kept: Mapping[str, Table] = field(default_factory=dict)
     defaults: Options | None = None
+    survey: Survey | None = None  # of a verb that read one
 
     @staticmethod
     def of_survey(verb: Verb, survey: Survey, options: Options, feedback: Feedback) -> Run:
@@ -40,7 +41,7 @@ class Run:
             for number, sheet in enumerate(several, 1)
         }
         names = {role: [sheet.name for sheet in several] for role, several in sheets.items()}
-        return Run(verb, names, _repeatable(options, survey), feedback, kept)
+        return Run(verb, names, _repeatable(options, survey), feedback, kept, survey=survey)
 
     def stored_tables(self) -> list[Table]:
         tables = [

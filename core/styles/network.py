@@ -62,12 +62,13 @@ def _points(drawing: Drawing, table: ResultTable) -> Look:
     reach = f'"sd_height" * {multiplier} * {scale} * {unit}'
     bar = f"make_line(translate($geometry, 0, -{reach}), translate($geometry, 0, {reach}))"
     cap = marker("line", rgb(GREEN), rgb(GREEN), 2)
-    rules = [
+    vectors = [
         Rule(
             f"Height, {100 * drawing.confidence:g} %, {enlargement(drawing.exaggeration)}",
             '"sd_height" > 0',
             generated("marker", bar, line(rgb(GREEN), 0.4) + at_vertex("first", cap) + at_vertex("last", cap)),
             key="height_bars",
+            beneath=True,
             shown=bool((table["sd_height"] > 0).any()),
         ),
         Rule(
@@ -75,15 +76,17 @@ def _points(drawing: Drawing, table: ResultTable) -> Look:
             f'(abs("d_east") + abs("d_north")) * {unit} > 1e-5',
             generated("marker", f"make_line({given}, $geometry)", arrow(rgb(RED), 0.35)),
             key="shifts",
+            beneath=True,
             shown=False,
         ),
     ]
+    rules = []
     for role, (label, shape, colour, size) in ROLES.items():
         symbol = marker(shape, rgb(colour), rgb(INK), size)
         centre = marker("circle", rgb(WHITE if colour == INK else INK), rgb(INK, 0), 0.7)
         rules.append(Rule(label, f"\"role\" = '{role}'", symbol if role == "unused" else symbol + centre))
     tip = "id role east north height sd_east sd_north sd_height d_east d_north d_height"
-    return Look(rules, "id", tip.split(), variables)
+    return Look(rules + vectors, "id", tip.split(), variables)
 
 
 def _ellipses(drawing: Drawing, table: ResultTable) -> Look:
@@ -125,9 +128,3 @@ def loops(_: ResultTable) -> Look:
         ],
         tip=("kind", "points", "misclosure", "tolerance", "unit", "status"),
     )
-
-
-LOOKS = {
-    name: lambda table: look_of_layer(Drawing(), table)
-    for name in ("points", "observations", "ellipses", "relative_ellipses", "joins", "diagnostics")
-}

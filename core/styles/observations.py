@@ -25,7 +25,7 @@ STATUSES = {
 }
 BY_REDUNDANCY = "redundancy"
 # label, least and greatest redundancy, colour, width
-_CHECKED = (
+CHECKED = (
     ("Well checked: r from 0.3", 0.3, 2, BLUE, 0.3),
     ("Fairly checked: r from 0.1", 0.1, 0.3, SKY, 0.45),
     ("Poorly checked: r from 0.01", 0.01, 0.1, ORANGE, 0.6),
@@ -35,8 +35,10 @@ _LARGE = 2
 _MOST_IN_DETAIL = 20_000  # beyond that, computing a shape for each row would make the map slow
 _ARROWS = "'direction', 'azimuth', 'zenith', 'vertical'"
 _IS_SHORT = "length($geometry) < @map_extent_width / 16"  # on the screen, where it has no room for detail
-_BESIDE = f"""CASE WHEN {_IS_SHORT} THEN 0 WHEN "type" = 'direction' THEN 1.1 WHEN "type" = 'azimuth' THEN 2.2
-  WHEN "type" IN ('zenith', 'vertical') THEN -1.1 WHEN "type" = 'dh' THEN -0.6 ELSE 0 END"""
+_IS_DETAIL = "num_points($geometry) > 3"  # of the generated shape: an arrow or an arc, and not the plain line
+_BESIDE = f"""CASE WHEN "type" = 'dh' THEN -0.6 WHEN NOT {_IS_DETAIL} THEN 0
+  WHEN "type" = 'direction' THEN 1.1 WHEN "type" = 'azimuth' THEN 2.2
+  WHEN "type" IN ('zenith', 'vertical') THEN -1.1 ELSE 0 END"""
 _ARC = """with_variable('at', point_n($geometry, 2),
   with_variable('first', azimuth(@at, start_point($geometry)),
   with_variable('sweep', (azimuth(@at, end_point($geometry)) - @first + 2 * pi()) % (2 * pi()),
@@ -45,7 +47,8 @@ _ARC = """with_variable('at', point_n($geometry, 2),
   make_line(array_foreach(generate_series(0, 24), project(@at, @radius, @first + @sweep * @element / 24)))))))"""
 _IS_ANGLE = "\"type\" = 'angle' AND num_points($geometry) = 3"
 _SHAPE = f"""CASE WHEN {_IS_SHORT} THEN $geometry WHEN {_IS_ANGLE} THEN {_ARC}
-  WHEN "type" IN ({_ARROWS}) THEN line_substring($geometry, 0.1 * length($geometry), 0.35 * length($geometry))
+  WHEN "type" IN ({_ARROWS})
+    THEN densify_by_count(line_substring($geometry, 0.1 * length($geometry), 0.35 * length($geometry)), 3)
   ELSE $geometry END"""
 
 
@@ -83,7 +86,7 @@ def observations(table: ResultTable) -> Look:
             f'{counted} AND "redundancy" >= {low} AND "redundancy" < {high}',
             _symbol(colour, width, "solid", in_detail),
         )
-        for label, low, high, colour, width in _CHECKED
+        for label, low, high, colour, width in CHECKED
     ]
     suspect = f"{conditions['worst']} OR {conditions['rejected']}"
     label = f'if({suspect}, "type" || \' \' || "obs_id", NULL)' if in_detail else None
@@ -95,6 +98,6 @@ def _symbol(colour: str, width: float, dashes: str, in_detail: bool) -> Symbol:
     if not in_detail:
         return line(rgb(colour), width, dashes)
     stroke = line(rgb(colour), width, dashes, offset=_BESIDE)
-    has_head = f"\"type\" IN ('angle', {_ARROWS}) AND NOT {_IS_SHORT}"
+    has_head = f"\"type\" IN ('angle', {_ARROWS}) AND {_IS_DETAIL}"
     head = marker("filled_arrowhead", rgb(colour), rgb(colour, 0), 0, size=f"if({has_head}, {2.4 + 2 * width:g}, 0)")
     return generated("line", _SHAPE, stroke + at_vertex("last", head, offset=_BESIDE))

@@ -41,6 +41,7 @@ class Rule:
     symbol: Symbol
     shown: bool = True
     key: str = ""
+    beneath: bool = False  # all others, wherever it stands
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ def _renderer(root: Element, rules: Sequence[Rule]) -> None:
     for number, rule in enumerate(rules):
         attributes = {"label": rule.label, "filter": rule.condition, "checkstate": str(int(rule.shown))}
         SubElement(holder, "rule", attributes, key=rule.key or f"rule{number}", symbol=str(number))
-        _symbol(symbols, rule.symbol, str(number), number)
+        _symbol(symbols, rule.symbol, str(number), 0 if rule.beneath else number + 1)
 
 
 def _symbol(parent: Element, symbol: Symbol, name: str, level: int) -> None:

@@ -69,7 +69,7 @@ def adjusted(processing, parameters, name="POINTS"):
     return processing.run("netadjust:adjust", {**parameters, f"OUTPUT_{name}": "TEMPORARY_OUTPUT"})[f"OUTPUT_{name}"]
 
 
-@pytest.mark.parametrize("folder", ["papers", "models", "field", "ground", "published"])
+@pytest.mark.parametrize("folder", ["papers", "models", "field", "ground", "published", "extended"])
 def test_acceptance_cases(folder, acceptance, processing):
     def door(case, options, output):
         points, observations, correlations = acceptance.inputs(case)

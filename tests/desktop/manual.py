@@ -1,0 +1,64 @@
+"""The walk-throughs of the manual, with its pictures."""
+
+from netadjust.ui.map.layout import ELLIPSE_BAR
+from qgis.core import QgsLayoutExporter, QgsVectorLayer
+
+
+def _point(layer, name):
+    feature = next(feature for feature in layer.getFeatures() if feature["id"] == name)
+    return feature["east"], feature["north"]
+
+
+def from_the_example_through_its_misprint_to_the_export(user):
+    assert "Open an example" in user.verdict
+    yield from user.open_example("Salto Caxias dam, with a misprint")
+    assert user.panel.setup.reading.text() == "Read: 4 points, 19 observations."
+    assert user.panel.setup.datum.defect.text() == "Defect 2. The observations leave free: east shift and north shift."
+    yield from user.photograph("panel-setup")
+    user.click("columns")
+    yield from user.settle()
+    dialog = user.panel.setup.dialog
+    dialog.tabs.setCurrentIndex(1)
+    yield from user.photograph("panel-columns", dialog)
+    dialog.close()
+
+    yield from user.adjust()
+    page = user.table("Observations")
+    assert user.panel.banner.level == "bad"
+    assert [user.cell(page, 0, name) for name in ("obs_id", "from_id", "to_id")] == ["3", "P4", "P3"]
+    yield from user.photograph("panel-blunder")
+    user.click_row(page, 0, on_box=True)
+    assert "Out of date" in user.verdict
+    yield from user.adjust()
+    assert user.panel.banner.level == "good"
+    assert user.layer("observations").getFeature(3)["status"] == "unused"
+    assert not user.session.settings.layers_of("observations")[0].isModified()
+    yield from user.photograph("panel-fits")
+
+    source = user.session.settings.layers_of("observations")[0]
+    source.startEditing()
+    source.changeAttributeValue(3, source.fields().indexOf("value"), "205.771")
+    yield from user.adjust()
+    assert user.session.settings.left_out == []
+    east, north = _point(user.layer("points"), "P4")
+    assert abs(east - 1640.6799) + abs(north - 1197.1894) < 1e-3  # Carvajal et al. (2020), table 4
+
+    user.click("keep")
+    user.panel.tabs.setCurrentWidget(user.panel.setup)
+    user.click(user.panel.setup.datum.buttons["inner"])
+    yield from user.settle()
+    assert user.session.outcome.summary["datum"] == "inner"
+    yield from user.photograph("panel-datum")
+
+    yield from user.save_as("geopackage", "dam")
+    yield from user.save_as("shapefiles", "dam")
+    for name in ("dam.gpkg|layername=points", "dam.shp"):
+        layer = QgsVectorLayer(str(user.folder / name))
+        assert (layer.featureCount(), layer.renderer().type()) == (4, "RuleRenderer")
+    user.click("layout")
+    yield
+    (layout,) = user.project.layoutManager().printLayouts()
+    assert layout.itemById(ELLIPSE_BAR) is not None
+    settings = QgsLayoutExporter.ImageExportSettings()
+    settings.dpi = 100
+    QgsLayoutExporter(layout).exportToImage(str(user.pictures / "layout.png"), settings)

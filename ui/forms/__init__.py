@@ -1,0 +1,1 @@
+"""The widgets in which a run is set up."""

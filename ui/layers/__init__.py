@@ -1,0 +1,1 @@
+"""The layers that a run starts from: made, found and edited."""

@@ -1,0 +1,64 @@
+"""What follows from choosing input layers, and the points that are selected on the map."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from qgis.core import QgsProcessingContext, QgsVectorLayer
+
+from ...core.catalogue.adjust import ADJUST
+from ...core.errors import InputError
+from ...core.feedback import Feedback
+from ...core.reading import vocabulary
+from ...core.reading.faults import Faults
+from ...core.reading.opening import open_sheet
+from ...plugin.defaults import defaults_of
+from ...plugin.inputs import take_hold
+from ..settings import Settings
+from ..widgets import tr
+
+_OF_THESE_POINTS = ("fixed-points", "datum-points", "point-columns", "points-crs", "ellipse-scale")
+
+
+def choose(settings: Settings, name: str, layers: Sequence[QgsVectorLayer]) -> None:
+    """Other points bring the options that are stored with them, and end those that named the earlier ones."""
+    earlier = settings.layers_of(name)
+    if name == "points" and layers and list(layers) != earlier:
+        inputs = {entry.name: settings.layers_of(entry.name) for entry in ADJUST.inputs}
+        kept = {key: value for key, value in settings.options_of().items() if key not in _OF_THESE_POINTS}
+        stored = _stored_options(layers[0])
+        settings.start_over({**inputs, name: layers}, kept if stored is None else stored)
+    elif list(layers) != earlier:
+        settings.set_layers(name, layers)
+
+
+def take_prepared(settings: Settings, layers: Mapping[str, QgsVectorLayer]) -> None:
+    """The layers that ``import`` or ``parcels`` made become the input."""
+    inputs = {entry.name: [layers[entry.name]] for entry in ADJUST.inputs if entry.name in layers}
+    settings.start_over(inputs, (_stored_options(layers["points"]) if "points" in layers else None) or {})
+
+
+def _stored_options(points: QgsVectorLayer) -> dict[str, object] | None:
+    if (defaults := defaults_of(points)) is None:
+        return None
+    values = {
+        option: option.parse(defaults.options[option.name])
+        for option in ADJUST.options
+        if option.name in defaults.options
+    }
+    return {option.name: value for option, value in values.items() if value != option.default}
+
+
+def selected_points(settings: Settings, adjusted: QgsVectorLayer | None) -> list[str]:
+    if adjusted is not None and adjusted.selectedFeatureCount():
+        return [feature["id"] for feature in adjusted.getSelectedFeatures()]
+    given = next((layer for layer in settings.layers_of("points") if layer.selectedFeatureCount()), None)
+    if given is None:
+        raise InputError(tr("Select points first: on the map, in the points layer or in the tab Points."))
+    context = QgsProcessingContext()
+    table = take_hold(given, ADJUST, ADJUST.inputs[0], context, True)(lambda: None)
+    words = vocabulary.POINTS.with_choice(settings.options_of().get("point-columns"))
+    sheet = open_sheet(table, words, None, Faults(), Feedback())
+    if "id" not in sheet:
+        raise InputError(tr("{} has no column of point names. Choose one under Columns.").format(given.name()))
+    return [name for name in sheet.text("id").tolist() if name]

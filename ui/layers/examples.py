@@ -1,0 +1,90 @@
+"""The bundled examples, opened as copies inside the project, which the user may change freely."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsPointXY, QgsVectorLayer
+
+from ...plugin import ROOT
+from ..widgets import tr
+from .attachments import new_attachment
+from .making import add_group, dress, scratch_layer, stored
+
+YIELDS = "netadjust/yields"  # of a group of input that is hidden once there is a result to see
+_NETWORK = {"adjust": {"points": "points.csv", "observations": "observations.csv"}}
+
+
+@dataclass(frozen=True)
+class Example:
+    """``inputs`` are its files by verb and input; ``others`` are opened too. ``hint`` says what to try."""
+
+    folder: str
+    title: str
+    hint: str
+    inputs: Mapping[str, Mapping[str, str]] = field(default_factory=lambda: _NETWORK)
+    others: tuple[str, ...] = ()
+
+
+def examples() -> tuple[Example, ...]:
+    return (
+        Example(
+            "salto-caxias",
+            tr("Salto Caxias dam"),
+            tr("Four pillars in Brazil, from Carvajal et al. (2020). Press Adjust, then try another datum."),
+        ),
+        Example(
+            "salto-caxias",
+            tr("Salto Caxias dam, with a misprint"),
+            tr("From Carvajal et al. (2020), with one value as it was misprinted. Press Adjust to find it."),
+            {"adjust": {"points": "points.csv", "observations": "observations-as-printed.csv"}},
+        ),
+        Example(
+            "chifley-dam",
+            tr("Chifley Dam triangle"),
+            tr("A triangle that students observed, from Harvey (2013). Press Adjust."),
+        ),
+        Example(
+            "straight-traverse",
+            tr("Straight traverse under four datums"),
+            tr("Made up after Harvey (2013). Adjust with the fixed points 1,2 then 7,8 then 1,15, and then free."),
+        ),
+    )
+
+
+def load_example(example: Example) -> dict[str, QgsVectorLayer]:
+    """Add its layers to the project. Returns them by file name."""
+    package, layers = new_attachment("gpkg"), {}
+    places: dict[str, QgsPointXY] = {}
+    names = dict.fromkeys([*(name for files in example.inputs.values() for name in files.values()), *example.others])
+    for name in names:
+        path = ROOT / "examples" / example.folder / name
+        source = _drawn(path, places) if path.suffix == ".csv" else QgsVectorLayer(str(path), "", "ogr")
+        title = path.stem.replace("-", " ").capitalize()
+        layers[name] = stored(source, package, path.stem.replace("-", "_"), title)
+        dress(layers[name])
+    by_kind = sorted(layers.values(), key=lambda layer: layer.geometryType())
+    add_group(example.title, by_kind).setCustomProperty(YIELDS, "yes")
+    return layers
+
+
+def _drawn(path: Path, places: dict[str, QgsPointXY]) -> QgsVectorLayer:
+    """Points, which are added to ``places``, or lines between those."""
+    with path.open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    is_points = "east" in rows[0]
+    fields = [f"{name}:string" for name in rows[0]]
+    layer = scratch_layer("Point" if is_points else "LineString", fields, QgsCoordinateReferenceSystem())
+    for row in rows:
+        feature = QgsFeature(layer.fields())
+        feature.setAttributes([text or None for text in row.values()])
+        if is_points and row["east"]:
+            places[row["id"]] = QgsPointXY(float(row["east"]), float(row["north"]))
+            feature.setGeometry(QgsGeometry.fromPointXY(places[row["id"]]))
+        elif len(ends := [places[row[end]] for end in ("back_id", "from_id", "to_id") if row.get(end) in places]) > 1:
+            feature.setGeometry(QgsGeometry.fromPolylineXY(ends))
+        layer.dataProvider().addFeature(feature)
+    return layer

@@ -1,0 +1,39 @@
+"""One exaggeration for a result, for those kept beside it, and for the scale bars that tell of it."""
+
+from __future__ import annotations
+
+from qgis.core import QgsUnitTypes, QgsVectorLayer
+from qgis.gui import QgsMapCanvas
+
+from ...core.units import METRES
+from ..work.outcome import Outcome
+from . import groups, layout, looks
+from .canvas import EllipseScaleBar
+
+
+class Exaggeration:
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        self.bar = EllipseScaleBar(canvas)
+
+    def apply(self, outcome: Outcome | None, value: float | None) -> None:
+        alike = [shown for shown in groups.all_shown() if outcome and shown.verb is outcome.verb]
+        layers = [layer for shown in alike for layer in shown.layers.values() if looks.exaggeration_of(layer)]
+        if value:
+            for layer in layers:
+                looks.exaggerate(layer, value)
+        unit = str((outcome and outcome.summary.get("length-sd-unit")) or "mm")
+        own = groups.shown_of(outcome.package) if outcome else None
+        unit_on_map = METRES[unit] / _metres_in_unit(next(iter(own.layers.values()))) if own else 1.0
+        self.bar.follow(layers if own else [], unit, unit_on_map)
+        if outcome:
+            layout.follow(outcome, value, unit, unit_on_map)
+
+    def remove(self) -> None:
+        self.bar.hide()
+        self.bar.deleteLater()
+
+
+def _metres_in_unit(layer: QgsVectorLayer) -> float:
+    """A local plane is in metres."""
+    units, metres = layer.crs().mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters
+    return float(QgsUnitTypes.fromUnitToUnitFactor(units, metres)) if not layer.crs().isGeographic() else 1.0

@@ -1,0 +1,229 @@
+"""The state of the panel, and what its buttons do. It has no widgets; they follow its signals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import Qgis, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..core.catalogue.adjust import ADJUST
+from ..core.catalogue.verb import Verb
+from ..core.errors import NetadjustError
+from ..core.feedback import Feedback
+from .layers import choosing, edits
+from .layers.attachments import MOST_BYTES
+from .map import groups, looks
+from .map.canvas import reveal
+from .map.exaggeration import Exaggeration
+from .notices import notify
+from .settings import OF_A_TOOL, Settings
+from .watcher import Watcher
+from .widgets import tr
+from .work.job import Job
+from .work.leaving import signature_of
+from .work.outcome import Outcome, perform
+from .work.request import Request
+
+
+class Session(QObject):
+    changed = pyqtSignal()  # another result, or none
+    spoke = pyqtSignal()  # the error, or whether the result is out of date
+    busy = pyqtSignal(bool)
+    staged = pyqtSignal(float, str)
+    found = pyqtSignal(object)  # the table in which the map's selection was found
+
+    def __init__(self, iface: Any, parent: QObject) -> None:
+        super().__init__(parent)
+        self.iface, self.canvas = iface, iface.mapCanvas()
+        self.settings = Settings(self)
+        self.watcher = Watcher(self.settings, self)
+        self._scale = Exaggeration(self.canvas)
+        self.outcome: Outcome | None = None
+        self.error, self.is_stale = "", False
+        self._job: Job | None = None
+        self._changed_meanwhile = False
+        self.settings.changed.connect(self._notice)
+        self.watcher.edited.connect(self._outdate)
+        QgsProject.instance().cleared.connect(self.open_project)
+        iface.projectRead.connect(self.open_project)
+
+    def open_project(self) -> None:
+        self._drop_job()
+        self.settings.load()
+        self.outcome, self.error, self.is_stale = None, self.settings.complaint, False
+        shown = next((shown for shown in groups.all_shown() if shown.is_live), None)
+        with suppress(NetadjustError):  # its file is gone
+            self.outcome = Outcome.saved(shown.verb, shown.package, shown.report) if shown else None
+        self._announce()
+
+    def close(self) -> None:
+        self._drop_job()
+        self.watcher.stop()
+        self._scale.remove()
+
+    @property
+    def is_busy(self) -> bool:
+        return self._job is not None
+
+    @property
+    def is_ready(self) -> bool:
+        return all(self.settings.layers_of(entry.name) for entry in ADJUST.inputs if not entry.optional)
+
+    def shown(self) -> groups.Shown | None:
+        return groups.shown_of(self.outcome.package) if self.outcome else None
+
+    def layers(self) -> dict[str, QgsVectorLayer]:
+        return shown.layers if (shown := self.shown()) else {}
+
+    @contextmanager
+    def telling(self) -> Iterator[None]:
+        """Shows a refusal in the message bar."""
+        try:
+            yield
+        except NetadjustError as refusal:
+            notify(self.iface, str(refusal), Qgis.MessageLevel.Warning)
+
+    def start_over(self, layers: Mapping[str, Sequence[QgsVectorLayer]]) -> None:
+        """With another network, and no result as yet. An earlier one stays on the map until the next run."""
+        self.settings.start_over(layers, {})
+        self.outcome, self.is_stale = None, False
+        self._announce()
+
+    def choose_layers(self, name: str, layers: Sequence[QgsVectorLayer]) -> None:
+        with self.telling():
+            choosing.choose(self.settings, name, layers)
+
+    def selected_points(self) -> list[str]:
+        with self.telling():
+            return choosing.selected_points(self.settings, self.layers().get("points"))
+        return []
+
+    def run(
+        self, verb: Verb = ADJUST, inputs: Mapping[str, Sequence[Any]] | None = None, exaggeration: float | None = None
+    ) -> None:
+        options, left_out = self.settings.options_of(verb.name), []
+        if verb.reads_network:
+            inputs, left_out = self.watcher.inputs(), self.settings.left_out
+            options = {**self.settings.options_of(), **options}
+        self._drop_job()
+        try:
+            request = Request(verb, inputs or {}, {"ellipse-scale": exaggeration, **options}, left_out)
+        except NetadjustError as refusal:
+            self._fail(str(refusal))
+            return
+        self._changed_meanwhile = False
+        self._start(tr(verb.title), partial(perform, request), self._arrive, self._fail)
+
+    def save(self, path: Path, work: Callable[[Feedback], object]) -> None:
+        def warnings_of(feedback: Feedback) -> list[str]:
+            work(feedback)
+            return [message.text for message in feedback.messages if message.level == "warning"]
+
+        def tell(warnings: list[str]) -> None:
+            level = Qgis.MessageLevel.Warning if warnings else Qgis.MessageLevel.Success
+            notify(self.iface, " ".join([tr("Saved as {}.").format(path), *warnings]), level)
+
+        self._start(tr("Saving"), warnings_of, tell, partial(notify, self.iface, level=Qgis.MessageLevel.Critical))
+
+    def _start(self, title: str, work: Callable[[Feedback], Any], done: Callable, failed: Callable) -> None:
+        self._job = job = Job(title, work)
+        for ending in (job.succeeded, job.failed, job.stopped):
+            ending.connect(self._drop_job)
+        job.succeeded.connect(done)
+        job.failed.connect(failed)
+        job.staged.connect(self.staged)
+        self.busy.emit(True)
+        self.staged.emit(0, title)
+        job.start()
+
+    def cancel(self) -> None:
+        self._drop_job()
+
+    def _drop_job(self, *_: Any) -> None:
+        if self._job:
+            self._job.abandon()
+            self._job = None
+            self.busy.emit(False)
+
+    def _fail(self, error: str) -> None:
+        self.error = error
+        self.spoke.emit()
+
+    def _arrive(self, outcome: Outcome) -> None:
+        if outcome.package.stat().st_size > MOST_BYTES:
+            text = tr("This result is too large to be saved inside the project. Save it as a GeoPackage to keep it.")
+            notify(self.iface, text, Qgis.MessageLevel.Warning)
+        self.outcome, self.error = groups.show(outcome), ""
+        if outcome.verb.name in groups.PREPARING:
+            choosing.take_prepared(self.settings, self.layers())
+        elif outcome.survey and outcome.verb.reads_network and not self._changed_meanwhile:
+            self.settings.set_left_out([signature_of(outcome.survey.network, row) for row in outcome.left_out])
+            self._changed_meanwhile = False
+        self.is_stale = self._changed_meanwhile and outcome.verb.reads_network
+        reveal(self.canvas, list(self.layers().values()))
+        self._announce()
+
+    def _announce(self) -> None:
+        self.follow_exaggeration()
+        self.changed.emit()
+        self.spoke.emit()
+
+    def _notice(self, what: str) -> None:
+        outcome = self.outcome
+        if what == "datum" and outcome and outcome.verb.reads_network:
+            self.run(outcome.verb, exaggeration=self.exaggeration)  # so that the ellipses can be compared
+        elif what not in ("ellipse-scale", OF_A_TOOL):
+            self._outdate()
+
+    def _outdate(self) -> None:
+        self._changed_meanwhile, self.error = True, ""
+        self.is_stale = self.outcome is not None and self.outcome.verb.reads_network
+        self.spoke.emit()
+
+    def tick(self, row: int, ticked: bool) -> None:
+        if self.outcome and self.outcome.survey:
+            signature = signature_of(self.outcome.survey.network, row)
+            others = [other for other in self.settings.left_out if other != signature]
+            self.settings.set_left_out(others if ticked else [*others, signature])
+
+    def keep(self) -> None:
+        if (shown := self.shown()) and self.outcome:
+            groups.keep(shown, str(self.outcome.summary.get("datum") or ""))
+            self.changed.emit()
+
+    def has_source(self, layer: str) -> bool:
+        return bool(self.outcome and self.outcome.survey and self.outcome.verb.reads_network) and layer in edits.SOURCED
+
+    def open_source(self, layer: str, row: int) -> None:
+        with self.telling():
+            edits.open_source(self.iface, self.outcome, layer, row)
+
+    def write_to_layers(self) -> None:
+        with self.telling():
+            notify(self.iface, edits.write_choices(self.settings, self.outcome), Qgis.MessageLevel.Info)
+
+    @property
+    def exaggeration(self) -> float | None:
+        return next(filter(None, map(looks.exaggeration_of, self.layers().values())), None)
+
+    def exaggerate(self, value: float) -> None:
+        if self.outcome:
+            self._scale.apply(self.outcome, value)
+            if self.outcome.verb.reads_network:
+                self.settings.set_option("ellipse-scale", value)
+
+    def reset_exaggeration(self) -> None:
+        if self.outcome and self.outcome.verb.reads_network:
+            self.settings.set_option("ellipse-scale", None)
+            self.run(self.outcome.verb)
+        elif self.outcome and self.outcome.summary.get("ellipse-scale"):
+            self._scale.apply(self.outcome, float(self.outcome.summary["ellipse-scale"]))
+            self.changed.emit()
+
+    def follow_exaggeration(self) -> None:
+        self._scale.apply(self.outcome, self.exaggeration)

@@ -1,0 +1,85 @@
+"""A whole run, up to the files that the map shows."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingUtils
+
+from ...core.catalogue.verb import Verb
+from ...core.feedback import Feedback, Message, listed
+from ...core.options import read_ids, written_ids
+from ...core.output.targets import write_targets
+from ...core.reading.package import Package
+from ...core.reading.survey import Survey, read_survey
+from ...core.results.layer import ResultTable
+from ...core.results.verdict import Verdict
+from ..widgets import tr
+from .leaving import rows_of
+from .request import Request
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Without the solver's factor, which is large. One that was saved with a project has no ``tables``."""
+
+    verb: Verb
+    verdict: Verdict
+    summary: Mapping[str, Any]
+    messages: list[Message]
+    package: Path
+    report: Path
+    tables: Mapping[str, ResultTable] = field(default_factory=dict)
+    survey: Survey | None = None
+    layer_ids: Mapping[str, list[str]] = field(default_factory=dict)  # of its input
+    left_out: list[int] = field(default_factory=list)  # rows of the observations
+
+    @staticmethod
+    def saved(verb: Verb, package: Path, report: Path) -> Outcome:
+        stored = Package.of(package)
+        said = [Message(row["level"], row["text"]) for row in stored.table("messages").rows()]
+        headline, *findings = (message.text for message in said if message.level == "verdict")
+        verdict = Verdict(str(stored.summary["verdict"]), headline, tuple(findings))
+        return Outcome(verb, verdict, stored.summary, said[1 + len(findings) :], package, report)
+
+
+def perform(request: Request, feedback: Feedback) -> Outcome:
+    folder = Path(tempfile.mkdtemp(prefix="netadjust", dir=QgsProcessingUtils.tempFolder()))
+    package, report = folder / "result.gpkg", folder / "report.html"
+    sources, options = request.read(feedback)
+    left_out = _leave_out(request, sources, options, feedback) if request.left_out else []
+    result = request.verb.run(sources, options, feedback)
+    write_targets(result, package, report)
+    return Outcome(
+        request.verb,
+        result.verdict,
+        result.summary,
+        result.messages,
+        package,
+        report,
+        dict(result.layers),
+        result._run.survey,
+        request.layer_ids,
+        left_out,
+    )
+
+
+def _leave_out(request: Request, sources: dict[str, Any], options: dict[str, Any], feedback: Feedback) -> list[int]:
+    """Adds the unticked observations to the option ``leave-out``, by the names that they have now."""
+    network = read_input(request.verb, sources, options, feedback.muted()).network
+    rows, lost = rows_of(network, request.left_out)
+    if lost:
+        text = tr("No longer left out, because the input does not have them as they were when unticked: {}.")
+        feedback.warn(text.format(listed(f"{name} {words}" for name, words, _ in lost)))
+    names = dict.fromkeys([*read_ids(options["leave-out"]), *network.observations.ids[rows]])
+    options["leave-out"] = written_ids(names) or None
+    return rows
+
+
+def read_input(verb: Verb, sources: Mapping[str, Any], options: Mapping[str, Any], feedback: Feedback) -> Survey:
+    points, observations, correlations = (sources[name] for name in ("points", "observations", "correlations"))
+    return read_survey(points, observations, correlations, options, feedback, planned=verb.name == "design")
