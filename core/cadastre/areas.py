@@ -17,7 +17,7 @@ _AREAS_AT_ONCE = 400
 def area_gradients(drawing: Drawing, point: np.ndarray, places: np.ndarray) -> sparse.csr_matrix:
     """By feature and point, the derivative of the area of the figure through the feature's network points.
 
-    Its real part is that by x. ``point`` is each vertex's, or -1. A ring with fewer than three points counts for nothing.
+    Its real part is that by x. ``point`` is each vertex's, or -1. A ring needs three points to count.
     """
     vertex = drawing.edges.start
     vertex = vertex[(drawing.ring[vertex] >= 0) & (point[vertex] >= 0)]

@@ -48,7 +48,9 @@ def broken_rows(drawing: Drawing, tolerance: float) -> np.ndarray:
     return np.isin(np.arange(len(drawing)), feature[1:][gaps & (np.diff(feature) == 0)])
 
 
-def build_fabric(drawing: Drawing, used: np.ndarray, recorded: np.ndarray, is_arc: np.ndarray, tolerance: float) -> Fabric:
+def build_fabric(
+    drawing: Drawing, used: np.ndarray, recorded: np.ndarray, is_arc: np.ndarray, tolerance: float
+) -> Fabric:
     """``used``, ``recorded`` and ``is_arc`` are by row."""
     edges, places = drawing.edges, drawing.places
     edge = np.flatnonzero(used[drawing.feature[edges.start]])
@@ -78,8 +80,9 @@ def build_fabric(drawing: Drawing, used: np.ndarray, recorded: np.ndarray, is_ar
     number = np.where(recorded[row], 0, arcs.counted_out(np.bincount(row))[1] + 1)
     lying = lying[real[lying[:, 0]]]
     lying[:, 0] = (np.cumsum(real) - 1)[lying[:, 0]]
-    by_boundary = (row, number, drawing.ring[vertices[:, 0]], ends, is_straight, is_kinked)
-    return Fabric(corners, merged, *(column[real] for column in by_boundary), lying, row[~real & recorded[row]])
+    ring, collapsed = drawing.ring[vertices[real, 0]], row[~real & recorded[row]]
+    shape = is_straight[real], is_kinked[real]
+    return Fabric(corners, merged, row[real], number[real], ring, ends[real], *shape, lying, collapsed)
 
 
 def _lying(

@@ -26,10 +26,14 @@ def corners_on_edges(fabric: Fabric, sd_distance: np.ndarray) -> Rows:
 
 
 def _once(rows: Rows) -> Rows:
-    return rows.take(np.sort(np.unique(np.sort(rows.ends, axis=1), axis=0, return_index=True)[1])) if len(rows) else rows
+    return (
+        rows.take(np.sort(np.unique(np.sort(rows.ends, axis=1), axis=0, return_index=True)[1])) if len(rows) else rows
+    )
 
 
-def corner_angles(fabric: Fabric, drawn: np.ndarray, recorded: np.ndarray, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def corner_angles(
+    fabric: Fabric, drawn: np.ndarray, recorded: np.ndarray, plan: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """For each pair of straight lines that meet: the corner with their far ends, and their angle up to a half circle.
 
     The arguments are by boundary. Two bearings of one plan know the angle better than the drawing does.

@@ -31,40 +31,74 @@ def move(drawing: Drawing, shifts: Shifts, tolerance: float, tick: Callable[[], 
     edges, field = drawing.edges, ShiftField(shifts.old, shifts.new, shifts.lines, tolerance, tick)
     old, node = np.unique(drawing.places, return_inverse=True)
     apart, point = tree_of(shifts.old).query(arcs.as_pairs(old))
-    point = np.where(apart <= tolerance + _EXACT, point, -1)
-    new, beyond = shifts.new[point], np.zeros(len(old), bool)
-    new[point < 0] = old[point < 0] + field(old[point < 0])
-    beyond[point < 0] = field.beyond(old[point < 0])
+    held = apart <= tolerance + _EXACT
+    new, beyond, point = shifts.new[point], np.zeros(len(old), bool), np.where(held, point, -1)
+    new[~held], beyond[~held] = old[~held] + field(old[~held]), field.beyond(old[~held])
     tick()
-    touches = _touches(drawing, old, node, point)
+    within = max(tolerance, _ON_EDGE)
+    near = _near_edges(drawing, old, node, point, within)
+    touches = near.take(_offsets(drawing, near, old) <= _ON_EDGE)
     # A point of the network bends the edge that it lies on, and the field already knows how.
-    free = touches.take(
-        (edges.turn[touches.edge] == 0) & ~np.isin(touches.edge, touches.edge[point[touches.place] >= 0])
-    )
+    free = touches.take((edges.turn[touches.edge] == 0) & ~np.isin(touches.edge, touches.edge[held[touches.place]]))
     _slide(new, old, free.place, node[edges.start[free.edge]], node[edges.end[free.edge]])
     moved = drawing.at(new[node])
-    parted = _parted(drawing, moved, touches, old, new)
+    # The adjustment puts a corner on its edge only to a fraction of a millimetre, and may take it past another.
+    arrived = _near_edges(moved, new, node, point, _ON_EDGE) if len(near) else near
+    arrived = arrived.take(np.isin(arrived.place, near.place) & (edges.turn[arrived.edge] == 0))
+    added = _to_add(drawing, moved, touches, arrived, old, new, held)
     before, after = (
-        one.with_vertices(parted.edge, parted.fraction, places[parted.place]) if len(parted) else one
+        one.with_vertices(added.edge, added.fraction, places[added.place]) if len(added) else one
         for one, places in ((drawing, old), (moved, new))
     )
-    after = _with_arcs(before, after, field, old[point >= 0])
-    return Moved(after, point[node], (new - old)[node], beyond[node], len(parted))
+    return Moved(_with_arcs(before, after, field, old[held]), point[node], (new - old)[node], beyond[node], len(added))
 
 
-def _touches(drawing: Drawing, old: np.ndarray, node: np.ndarray, point: np.ndarray) -> Touches:
-    """Of vertices on the edges of other features, and of holes on those of their own."""
+def _near_edges(drawing: Drawing, old: np.ndarray, node: np.ndarray, point: np.ndarray, within: float) -> Touches:
+    """The vertices near edges of other lines and rings than their own. A full circle cannot take any."""
     edges = drawing.edges
-    is_corner = np.ones(len(node), bool)
-    is_corner[edges.middle[edges.middle >= 0]] = False
-    corners = np.unique(node[is_corner])
-    found = find_touches(old[corners], drawing.places[edges.start], drawing.places[edges.end], edges.turn, _ON_EDGE)
+    corners = np.unique(np.delete(node, edges.middle[edges.middle >= 0]))
+    found = find_touches(old[corners], drawing.places[edges.start], drawing.places[edges.end], edges.turn, within)
     touches = Touches(found.edge, corners[found.place], found.fraction)
     path = np.where(drawing.ring >= 0, len(drawing) + drawing.ring, drawing.feature)
     same = np.where(point >= 0, len(old) + point, np.arange(len(old)))
     count = int(same.max(initial=0)) + 1
     own = np.isin(path[edges.start[touches.edge]] * count + same[touches.place], path * count + same[node])
     return touches.take(~own & ~((edges.middle < 0) & (edges.turn != 0))[touches.edge])
+
+
+def _to_add(
+    before: Drawing,
+    after: Drawing,
+    touches: Touches,
+    arrived: Touches,
+    old: np.ndarray,
+    new: np.ndarray,
+    held: np.ndarray,
+) -> Touches:
+    """An edge that is an arc, or that one of its vertices is off, gets all of them as vertices of its own."""
+    edges, keys = before.edges, [one.edge * len(old) + one.place for one in (touches, arrived)]
+    edge, place = np.divmod(np.union1d(*keys), max(len(old), 1))
+    is_arc = edges.turn[edge] != 0
+    fraction = np.where(is_arc, _fractions(before, edge, old[place]), _fractions(after, edge, new[place]))
+    every = Touches(edge, place, fraction).take((fraction > 0) & (fraction < 1))
+    allowed = np.where(held[every.place], 0, 1.1 * np.minimum(_offsets(before, every, old), _ON_EDGE)) + _EXACT
+    has_left = (_offsets(after, every, new) > allowed) | (edges.turn[every.edge] != 0)
+    return every.take(np.isin(every.edge, every.edge[has_left]))
+
+
+def _course(drawing: Drawing, edge: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    start, end = drawing.places[drawing.edges.start[edge]], drawing.places[drawing.edges.end[edge]]
+    return start, np.where(start == end, start + _EXACT, end), drawing.edges.turn[edge]
+
+
+def _fractions(drawing: Drawing, edge: np.ndarray, places: np.ndarray) -> np.ndarray:
+    return arcs.fraction_at(*_course(drawing, edge), places)
+
+
+def _offsets(drawing: Drawing, touches: Touches, places: np.ndarray) -> np.ndarray:
+    places = places[touches.place]
+    fraction = np.clip(_fractions(drawing, touches.edge, places), 0, 1)
+    return np.abs(places - arcs.along(*_course(drawing, touches.edge), fraction))
 
 
 def _slide(new: np.ndarray, old: np.ndarray, place: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
@@ -75,18 +109,6 @@ def _slide(new: np.ndarray, old: np.ndarray, place: np.ndarray, first: np.ndarra
     relative = (old[place] - old[first]) / (old[second] - old[first])
     for _ in range(_PASSES):
         new[place] = new[first] + relative * (new[second] - new[first])
-
-
-def _parted(before: Drawing, after: Drawing, touches: Touches, old: np.ndarray, new: np.ndarray) -> Touches:
-    """The touches of all edges that one of their vertices has left, sideways."""
-
-    def offsets(drawing: Drawing, places: np.ndarray) -> np.ndarray:
-        start, end = (drawing.places[ends[touches.edge]] for ends in (before.edges.start, before.edges.end))
-        turn, end = drawing.edges.turn[touches.edge], np.where(start == end, start + _EXACT, end)
-        return np.abs(places - arcs.along(start, end, turn, np.clip(arcs.fraction_at(start, end, turn, places), 0, 1)))
-
-    left = offsets(after, new[touches.place]) > 1.1 * offsets(before, old[touches.place]) + _EXACT
-    return touches.take(np.isin(touches.edge, touches.edge[left | (before.edges.turn[touches.edge] != 0)]))
 
 
 def _with_arcs(before: Drawing, after: Drawing, field: ShiftField, held: np.ndarray) -> Drawing:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -51,7 +51,9 @@ def read_parcel_map(layer: Source, control: Source | None, options: Options, fee
     if not (used & (first >= 0)).any():
         raise InputError(f"{sheet.name} has no lines or polygons in use. Give the boundary lines or the parcels.")
     if (lacking := used & (first < 0)).any():
-        feedback.warn(f"{sheet.name}: no line or polygon, and so left out: {named('row', np.flatnonzero(lacking) + 1)}.")
+        feedback.warn(
+            f"{sheet.name}: no line or polygon, and so left out: {named('row', np.flatnonzero(lacking) + 1)}."
+        )
     marks = None if control is None else _opened(control, POINTS, options, faults, feedback)
     crs, positions = _computation(stored, own_crs, marks, options, feedback)
     drawing = stored.at(Frame(sheet.name, own_crs, crs).to_metres(stored.places, feedback))

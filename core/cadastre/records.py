@@ -163,7 +163,9 @@ def _grades(sheet: Sheet) -> np.ndarray:
         "'layer-columns'.",
     )
     words, codes = sheet.coded("year")
-    years = np.array([int(found[0]) if (found := re.search(r"1[5-9]\d\d|20\d\d", word)) else 0 for word in words])[codes]
+    years = np.array([int(found[0]) if (found := re.search(r"1[5-9]\d\d|20\d\d", word)) else 0 for word in words])[
+        codes
+    ]
     sheet.fault((years == 0) & (codes > 0) & (sheet.text("year") != "0"), "year", "there is no year of four digits.")
     by_age = np.where(years > 0, 2 + (years[:, None] < _FIRST_YEARS).sum(axis=1), 0)
     return np.where(np.isin(stated, range(1, _EXCLUDED + 1)), stated, by_age).astype(int)
@@ -178,7 +180,10 @@ def _standard_deviations(
         options["sd-ppm"],
     )
     seconds, constant, ppm = np.vstack([default, _CLASSES, default])[grade].T
-    modelled = np.hypot(seconds * RADIANS["arcsec"], _CENTRING / np.maximum(lengths, 0.01)), constant + 1e-6 * ppm * lengths
+    modelled = (
+        np.hypot(seconds * RADIANS["arcsec"], _CENTRING / np.maximum(lengths, 0.01)),
+        constant + 1e-6 * ppm * lengths,
+    )
     # ArcGIS gives its accuracies in arcseconds, and in the unit of the lengths.
     roles = ("sd_azimuth", "sd_distance")
     is_arcgis = [bool(_ARCGIS_ACCURACY.match(sheet.columns.get(role, ""))) for role in roles]

@@ -83,9 +83,8 @@ def _one_to_a_place(
 ) -> np.ndarray:
     _, first, place = np.unique(old[rows], return_index=True, return_inverse=True)
     if (parted := np.abs(new[rows] - new[rows[first[place]]]) > 1e-3).any():
-        feedback.warn(
-            f"Drawn at the same place as an earlier point, whose shift is used there: {named('point', ids[rows[parted]])}."
-        )
+        points = named("point", ids[rows[parted]])
+        feedback.warn(f"Drawn at the same place as an earlier point, whose shift is used there: {points}.")
     return rows[np.sort(first)]
 
 

@@ -13,6 +13,8 @@ from scipy.spatial import cKDTree
 from . import arcs
 
 _PIECES_AT_ONCE = 100_000
+_AT_AN_END = 1e-6  # metres
+_ASIDE = 3  # a place on an edge is so many times farther from its ends than from it; else it is just near a corner
 
 
 def tree_of(places: np.ndarray) -> cKDTree:
@@ -49,7 +51,7 @@ def merge(vertices: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarra
 
 @dataclass(frozen=True)
 class Touches:
-    """Places that lie on edges, between their ends; by edge, and then along it."""
+    """Places that lie on edges, between their ends."""
 
     edge: np.ndarray
     place: np.ndarray
@@ -63,7 +65,7 @@ class Touches:
 
 
 def find_touches(places: np.ndarray, start: np.ndarray, end: np.ndarray, turn: np.ndarray, within: float) -> Touches:
-    """Long edges are searched piece by piece, so that the work grows with the number of edges alone."""
+    """By edge, and then along it. Long edges are searched piece by piece, so that none meets many places."""
     lengths = arcs.length(start, end, turn)
     counts = np.ceil(lengths / (lengths.sum() / max(len(lengths), 1) or 1)).astype(int)
     edge, number = arcs.counted_out(counts)
@@ -76,7 +78,7 @@ def find_touches(places: np.ndarray, start: np.ndarray, end: np.ndarray, turn: n
         on = np.repeat(edge[batch], list(map(len, found)))
         fraction = arcs.fraction_at(start[on], end[on], turn[on], places[near])
         apart = np.abs(places[near] - arcs.along(start[on], end[on], turn[on], fraction))
-        clear = np.minimum(fraction, 1 - fraction) * lengths[on] > within
+        clear = np.minimum(fraction, 1 - fraction) * lengths[on] > _AT_AN_END + _ASIDE * apart
         keys.append((on * len(places) + near)[clear & (apart <= within)])
     edge, place = np.divmod(np.unique(np.concatenate(keys)), max(len(places), 1))
     fraction = arcs.fraction_at(start[edge], end[edge], turn[edge], places[place])

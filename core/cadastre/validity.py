@@ -70,7 +70,10 @@ def _flat_polygons(drawing: Drawing, chosen: np.ndarray) -> Iterator[tuple[int, 
     _, starts, counts = np.unique(drawing.ring[vertex], return_index=True, return_counts=True)
     features: dict[int, list[list[bytes]]] = {}
     for start, count, feature, is_hole in zip(
-        *(column.tolist() for column in (starts, counts, drawing.feature[vertex[starts]], drawing.in_hole[vertex[starts]]))
+        *(
+            column.tolist()
+            for column in (starts, counts, drawing.feature[vertex[starts]], drawing.in_hole[vertex[starts]])
+        )
     ):
         parts = features.setdefault(feature, [])
         if not (is_hole and parts):

@@ -31,7 +31,9 @@ def _nearest_to_middle(lines: np.ndarray) -> np.ndarray:
     return np.argsort(np.abs(lines[:, 0] - np.median(lines[:, 0], axis=0)).max(axis=1))[:_MOST_LINES]
 
 
-def _figure(canvas: svg.Canvas, parts: list[str], legend: list[tuple[str, str]], unit: str, whole: bool) -> Iterator[str]:
+def _figure(
+    canvas: svg.Canvas, parts: list[str], legend: list[tuple[str, str]], unit: str, whole: bool
+) -> Iterator[str]:
     yield picture(svg.plan(canvas, parts, [svg.Bar("Scale", 1.0, unit, INK)], legend), "A plan of the layer")
     yield element("p", "The plan shows the middle of the layer only.", "caption") * (not whole)
 

@@ -48,7 +48,11 @@ def run(result: Finished, layer: Source, options: Options, feedback: Feedback) -
     moved = move(before, shifts, tolerance, feedback.tick)
     feedback.stage(0.4, "Checking the geometry")
     damage = find_damage(before, moved.drawing, feedback.tick)
-    sd = _area_sd(package, before, moved, shifts, feedback) if options["area-precision"] else np.full(len(before), np.nan)
+    sd = (
+        _area_sd(package, before, moved, shifts, feedback)
+        if options["area-precision"]
+        else np.full(len(before), np.nan)
+    )
     areas = {"area_old": before.areas(), "area_new": moved.drawing.areas(), "sd_area": sd}
     changes = changes_table(source, before, moved, areas, damage, shifts)
     figures = {
