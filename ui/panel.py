@@ -82,6 +82,7 @@ class Panel(QgsDockWidget):
 
     def _speak(self, *_: Any) -> None:
         session, outcome = self.session, self.session.outcome
+        self.banner.most_lines = 13 if session.error else 8
         if session.error:
             headline, *rest = session.error.splitlines()
             kept = [tr("The map still shows the earlier result.")] * bool(session.layers())

@@ -158,6 +158,7 @@ class Session(QObject):
         if outcome.package.stat().st_size > MOST_BYTES:
             text = tr("This result is too large to be saved inside the project. Save it as a GeoPackage to keep it.")
             notify(self.iface, text, Qgis.MessageLevel.Warning)
+        is_first = not self.canvas.layers() or outcome.verb.name in groups.PREPARING
         self.outcome, self.error = groups.show(outcome), ""
         if outcome.verb.name in groups.PREPARING:
             choosing.take_prepared(self.settings, self.layers())
@@ -165,7 +166,7 @@ class Session(QObject):
             self.settings.set_left_out([signature_of(outcome.survey.network, row) for row in outcome.left_out])
             self._changed_meanwhile = False
         self.is_stale = self._changed_meanwhile and outcome.verb.reads_network
-        reveal(self.canvas, list(self.layers().values()))
+        reveal(self.canvas, list(self.layers().values()), always=is_first)
         self._announce()
 
     def _announce(self) -> None:

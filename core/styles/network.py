@@ -21,6 +21,7 @@ ROLES = {
     "fixed": ("Fixed", "triangle", INK, 4.0),
     "undetermined": ("Undetermined", "diamond", RED, 3.6),
 }
+_FEW, _CROWDED = 60, 16  # of more points, those with more lines across the map are drawn smaller and without names
 _SHIFT_SHARE = 0.3  # of a typical line, which all but the largest tenth of the shifts keep within
 
 
@@ -56,8 +57,9 @@ def _points(drawing: Drawing, table: ResultTable) -> Look:
         "shift_share": min(max(fitting, 1) / drawing.exaggeration, 1),  # start values may be metres off
         "sd_unit": drawing.sd_unit,
         "bar_multiplier": drawing.bar_multiplier,
+        "typical_length": drawing.typical_length,
     }
-    scale, share, unit, multiplier = (variable(name, value) for name, value in variables.items())
+    scale, share, unit, multiplier, typical = (variable(name, value) for name, value in variables.items())
     given = f'translate($geometry, -"d_east" * {scale} * {share} * {unit}, -"d_north" * {scale} * {share} * {unit})'
     reach = f'"sd_height" * {multiplier} * {scale} * {unit}'
     bar = f"make_line(translate($geometry, 0, -{reach}), translate($geometry, 0, {reach}))"
@@ -80,13 +82,21 @@ def _points(drawing: Drawing, table: ResultTable) -> Look:
             shown=False,
         ),
     ]
-    rules = []
-    for role, (label, shape, colour, size) in ROLES.items():
-        symbol = marker(shape, rgb(colour), rgb(INK), size)
-        centre = marker("circle", rgb(WHITE if colour == INK else INK), rgb(INK, 0), 0.7)
-        rules.append(Rule(label, f"\"role\" = '{role}'", symbol if role == "unused" else symbol + centre))
+    room = f"coalesce({_CROWDED} * {typical} / @map_extent_width, 1)" if len(table) > _FEW else "1"
+    rules = [_role_rule(role, room) for role in ROLES]
+    label = f"if({room} >= 1 OR \"role\" IN ('fixed', 'weighted', 'undetermined'), \"id\", NULL)"
     tip = "id role east north height sd_east sd_north sd_height d_east d_north d_height"
-    return Look(rules + vectors, "id", tip.split(), variables)
+    return Look(rules + vectors, label, tip.split(), variables)
+
+
+def _role_rule(role: str, room: str) -> Rule:
+    label, shape, colour, size = ROLES[role]
+    shrinks = role in ("free", "unused", "datum") and room != "1"
+    outer, inner = ({"size": f"{full} * clamp(0.3, {room}, 1)"} if shrinks else {} for full in (size, 0.7))
+    symbol = marker(shape, rgb(colour), rgb(INK), size, **outer)
+    if role != "unused":
+        symbol += marker("circle", rgb(WHITE if colour == INK else INK), rgb(INK, 0), 0.7, **inner)
+    return Rule(label, f"\"role\" = '{role}'", symbol)
 
 
 def _ellipses(drawing: Drawing, table: ResultTable) -> Look:

@@ -48,7 +48,8 @@ _ARC = """with_variable('at', point_n($geometry, 2),
 _IS_ANGLE = "\"type\" = 'angle' AND num_points($geometry) = 3"
 _SHAPE = f"""CASE WHEN {_IS_SHORT} THEN $geometry WHEN {_IS_ANGLE} THEN {_ARC}
   WHEN "type" IN ({_ARROWS})
-    THEN densify_by_count(line_substring($geometry, 0.1 * length($geometry), 0.35 * length($geometry)), 3)
+    THEN make_line(array_foreach(array(0.1, 0.2, 0.3, 0.35),
+      line_interpolate_point($geometry, @element * length($geometry))))
   ELSE $geometry END"""
 
 

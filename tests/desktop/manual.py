@@ -2,6 +2,7 @@
 
 from netadjust.ui.map.layout import ELLIPSE_BAR
 from qgis.core import QgsLayoutExporter, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QComboBox
 
 
 def _point(layer, name):
@@ -62,3 +63,57 @@ def from_the_example_through_its_misprint_to_the_export(user):
     settings = QgsLayoutExporter.ImageExportSettings()
     settings.dpi = 100
     QgsLayoutExporter(layout).exportToImage(str(user.pictures / "layout.png"), settings)
+
+
+def _use_tool(user, title, verb):
+    user.panel.tabs.setCurrentWidget(user.panel.tools)
+    user.choose(user.panel.tools.choice, title)
+    yield
+    user.click(f"run {verb}")
+    yield from user.settle()
+    assert (user.session.error, user.session.outcome.verb.name) == ("", verb)
+
+
+def two_epochs_of_a_dam(user):
+    yield from user.open_example("Two epochs of a dam")
+    yield from user.adjust()
+    user.click("keep")
+    user.choose(user.panel.setup.pickers["observations"].findChild(QComboBox), "After")
+    yield from user.adjust()
+    yield from _use_tool(user, "Compare two epochs", "compare")
+    assert 0 < len(list(user.layer("displacements").getFeatures("moved = 1"))) < 6
+    yield from user.photograph("compare")
+
+
+def a_straight_traverse_under_four_datums(user):
+    yield from user.open_example("Straight traverse under four datums")
+    worst = {}
+    for fixed in ("1,2", "7,8", "1,15", ""):
+        user.panel.tabs.setCurrentIndex(0)
+        user.find("adjust fixed-points").focusProxy().setText(fixed)
+        if not fixed:
+            user.click(user.panel.setup.datum.buttons["inner"])
+        yield from user.settle()
+        user.session.settings.set_option("precision", "apriori")
+        user.session.settings.set_option("ellipse-scale", 2000)
+        yield from user.adjust()
+        worst[fixed] = max(feature["a"] for feature in user.layer("ellipses").getFeatures())
+        user.canvas.setExtent(user.layer("points").extent().buffered(150))
+        user.canvas.refresh()
+        yield from user.photograph(f"datum-{fixed.replace(',', '-') or 'inner'}", user.canvas, strip=0.42)
+    assert worst["1,2"] > worst["7,8"] > worst["1,15"]
+
+
+def the_other_tools(user):
+    yield from user.open_example("Salto Caxias dam")
+    for title, verb in (("Check loops", "loops"), ("Design a network", "design")):
+        yield from _use_tool(user, title, verb)
+    yield from user.adjust()
+    yield from _use_tool(user, "Change datum", "transform")
+    assert user.session.outcome.summary["datum"] == "inner"
+    yield from user.begin()
+    yield from user.open_example("The wall of a tank")
+    user.choose(user.find("fit shape"), "circle")
+    yield from _use_tool(user, "Fit a line, circle or transformation", "fit")
+    assert abs(user.session.outcome.summary["radius"] - 12.5) < 0.01
+    yield from user.photograph("fit")

@@ -144,10 +144,13 @@ class User:
         self.click(button)
         yield from self.settle()
 
-    def photograph(self, name, widget=None):
+    def photograph(self, name, widget=None, strip=1):
+        """``strip`` is the share of the height to keep, about the middle."""
         self.iface.messageBar().clearWidgets()
         for _ in range(15):
             yield
         self.canvas.waitWhileRendering()
         yield
-        (widget or self.window).grab().save(str(self.pictures / f"{name}.png"))
+        picture = (widget or self.window).grab()
+        cut = int(picture.height() * (1 - strip) / 2)
+        picture.copy(picture.rect().adjusted(0, cut, 0, -cut)).save(str(self.pictures / f"{name}.png"))

@@ -52,6 +52,22 @@ def examples() -> tuple[Example, ...]:
             tr("Straight traverse under four datums"),
             tr("Made up after Harvey (2013). Adjust with the fixed points 1,2 then 7,8 then 1,15, and then free."),
         ),
+        Example(
+            "dam-epochs",
+            tr("Two epochs of a dam"),
+            tr(
+                "Made up. Press Adjust and then Keep. Choose the observations 'After' and adjust again. Then go to "
+                "Tools, Compare two epochs."
+            ),
+            {"adjust": {"points": "points.csv", "observations": "before.csv"}},
+            ("after.csv",),
+        ),
+        Example(
+            "tank",
+            tr("The wall of a tank"),
+            tr("Made up. Choose the shape 'circle' below, and fit it."),
+            {"fit": {"points": "wall.csv"}},
+        ),
     )
 
 

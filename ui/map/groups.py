@@ -110,8 +110,7 @@ def show(outcome: Outcome) -> Outcome:
             _INPUT: network,
         }.items():
             layer.setCustomProperty(key, value)
-    group.setExpanded(group.isExpanded() or not earlier)
-    _bring_forward(shown, group)
+    _bring_forward(shown, group, is_new=not earlier)
     attachments.remove_unused([outcome.package, outcome.report, *(other.report for other in all_shown())])
     return outcome
 
@@ -154,12 +153,12 @@ def _point_at(layer: QgsVectorLayer, package: Path, name: str) -> None:
     layer.triggerRepaint()
 
 
-def _bring_forward(shown: Shown, group: QgsLayerTreeGroup) -> None:
+def _bring_forward(shown: Shown, group: QgsLayerTreeGroup, is_new: bool) -> None:
     """Two results at different exaggerations must not be seen together, under one scale bar."""
     if not group.children():
         group.parent().removeChildNode(group)
         return
-    if "points" in shown.layers and shown.verb.name not in PREPARING:
+    if shown.verb.name not in PREPARING:
         for other in QgsProject.instance().layerTreeRoot().findGroups():
             if other.customProperty(YIELDS):
                 other.setItemVisibilityChecked(False)
@@ -173,6 +172,9 @@ def _bring_forward(shown: Shown, group: QgsLayerTreeGroup) -> None:
             ):
                 result.group.setItemVisibilityChecked(False)
     group.setItemVisibilityCheckedParentRecursive(True)
+    if is_new:
+        group.setExpanded(False)  # for the view to take notice
+        group.setExpanded(True)
 
 
 def keep(shown: Shown, note: str = "", visible: bool = True) -> None:

@@ -14,18 +14,17 @@ from ...core.styles.look import GREEN, GREY, ORANGE, RED
 from ..widgets import tr
 
 _LEVELS = {"good": (GREEN, "✓ "), "check": (ORANGE, "! "), "bad": (RED, "✗ "), "": (GREY, "")}
-_MOST_LINES = 7
 
 
 class Banner(QTextBrowser):
     """As tall as its text, up to a limit. The tint is translucent, so that it suits light and dark themes."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_lines: int = 8) -> None:
         super().__init__()
         self.setAccessibleName(tr("Verdict"))
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.document().documentLayout().documentSizeChanged.connect(self._fit)
-        self.level = ""
+        self.level, self.most_lines = "", most_lines
 
     def say(self, level: str, headline: str, findings: Sequence[str] = (), remark: str = "") -> None:
         """A ``remark`` says that the verdict is out of date, which takes its colour away."""
@@ -40,4 +39,6 @@ class Banner(QTextBrowser):
         self.setHtml("".join(f"<p style='margin: 0 0 3px 0'>{line}</p>" for line in lines))
 
     def _fit(self, *_: Any) -> None:
-        self.setFixedHeight(int(min(self.document().size().height(), _MOST_LINES * self.fontMetrics().height())) + 4)
+        self.setFixedHeight(
+            int(min(self.document().size().height(), self.most_lines * self.fontMetrics().height())) + 4
+        )

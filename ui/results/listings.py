@@ -152,5 +152,7 @@ def listings_of(outcome: Outcome) -> list[Listing]:
     names = [name for name in _FIRST if name in tables] or [layer.name for layer in outcome.verb.layers[:1]]
     listings = [Listing(tables[name], written) for name in names if name in tables and len(tables[name])]
     for listing in listings:
-        listing.title = tr("Points") if listing.table.name == "points" else listing.title
+        listing.title = {"points": tr("Points"), "observations": tr("Observations")}.get(
+            listing.table.name, listing.title
+        )
     return [*listings, Problems(outcome)]
