@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ..adjustment import Adjustment
@@ -14,7 +12,7 @@ from ..quality.chosen import cofactor_matrix
 from ..quality.precision import point_cofactors
 from ..styles import datum as styles
 from .layer import ResultTable
-from .point_layers import result_table
+from .point_layers import coordinate_columns, result_table
 from .schema import Layer
 from .shapes import ellipse_rings, round_down
 
@@ -33,10 +31,7 @@ def full_points_table(adjustment: Adjustment) -> ResultTable:
         return _empty(adjustment, FULL_POINTS)
     coordinates = adjustment.solution.published_coordinates
     sd = point_cofactors(adjustment.solution).scaled(adjustment.variance_used).sd
-    shifts = np.where(np.isfinite(sd), coordinates - adjustment.prepared.start.given, np.nan)
-    values: dict[str, Any] = {"id": adjustment.network.points.ids}
-    for axis, name in enumerate(AXIS_NAMES):
-        values.update({name: coordinates[:, axis], f"d_{name}": shifts[:, axis], f"sd_{name}": sd[:, axis]})
+    values = coordinate_columns(adjustment, coordinates, sd)
     return result_table(adjustment, FULL_POINTS, values, vertices=coordinates[:, None, :2], look=styles.full_points)
 
 

@@ -73,13 +73,18 @@ def standard_ellipses(adjustment: Adjustment, covariances: Covariances) -> dict[
     return {"ell_a": a, "ell_b": b, "ell_az": np.where(a > 0, azimuth, np.nan)}
 
 
+def coordinate_columns(adjustment: Adjustment, coordinates: np.ndarray, sd: np.ndarray) -> dict[str, np.ndarray]:
+    shifts = np.where(np.isfinite(sd), coordinates - adjustment.prepared.start.given, np.nan)
+    values = {"id": adjustment.network.points.ids}
+    for axis, name in enumerate(AXIS_NAMES):
+        values.update({name: coordinates[:, axis], f"d_{name}": shifts[:, axis], f"sd_{name}": sd[:, axis]})
+    return values
+
+
 def points_table(adjustment: Adjustment) -> ResultTable:
     network, covariances = adjustment.network, adjustment.covariances
     coordinates, sd = adjustment.published.published_coordinates, covariances.sd
-    shifts = np.where(np.isfinite(sd), coordinates - adjustment.prepared.start.given, np.nan)
-    values: dict[str, Any] = {"id": network.points.ids, "role": _roles(adjustment), "cov_en": covariances.en}
-    for axis, name in enumerate(AXIS_NAMES):
-        values.update({name: coordinates[:, axis], f"d_{name}": shifts[:, axis], f"sd_{name}": sd[:, axis]})
+    values = {**coordinate_columns(adjustment, coordinates, sd), "role": _roles(adjustment), "cov_en": covariances.en}
     values.update(standard_ellipses(adjustment, covariances), **_projection_factors(adjustment, coordinates))
     values["ext_shift"] = adjustment.reliability.worst
     values["ctl_test"] = adjustment.control.ratio if adjustment.control else np.full(len(sd), np.nan)
