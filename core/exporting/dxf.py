@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -13,6 +12,7 @@ from ..errors import InputError
 from ..feedback import Feedback, counted, named
 from ..results.shapes import round_down
 from .delivery import Delivery
+from .dxf_text import Lettering
 from .figures import AREA, POINT, Part, figures
 from .layers import StoredLayer
 
@@ -25,7 +25,6 @@ _ROW_COLOURS = {
 }
 _UNIT_CODES = {"m": 6, "ft": 2, "us-ft": 21}
 _LABELS, _HEIGHTS, _NOTES = "labels", "heights", "notes"
-_LONGEST_TEXT = 255
 
 
 def add_drawing(delivery: Delivery, layers: Sequence[StoredLayer]) -> None:
@@ -53,14 +52,21 @@ def _content(layers: Sequence[StoredLayer], feedback: Feedback) -> Iterator[byte
     low, high = (places.min(axis=0), places.max(axis=0)) if len(places) else np.zeros((2, 2))
     span = float(max(high - low)) or 100.0
     size = round_down(span / max(60, 12 * math.sqrt(len(main))))  # of the letters
-    yield _encoded(_header(layers, low, high, size) + _tables(layers, (low + high) / 2, span) + _section("ENTITIES"))
+    lettering = Lettering(layers[0].cells("id") if "id" in layers[0].own_fields else [], feedback)
+    yield lettering.encoded(
+        _header(layers, low, high, size, lettering.page)
+        + _tables(layers, (low + high) / 2, span)
+        + _section("ENTITIES")
+    )
     for layer in layers:
         for rows in layer.batches():
-            yield _encoded("".join(_entities(layer, rows, size, layer is layers[0], feedback)))
+            yield lettering.encoded(
+                "".join(_entities(layer, rows, size, lettering if layer is layers[0] else None, feedback))
+            )
     enlarged = [layer for layer in layers if "scale" in layer.own_fields]
     for line, layer in enumerate(enlarged, 2):
-        yield _encoded(_text(_NOTES, low[0], low[1] - 2 * line * size, 0, size, _legend(layer)))
-    yield _encoded(_groups(0, "ENDSEC", 0, "EOF"))
+        yield lettering.encoded(_text(_NOTES, low[0], low[1] - 2 * line * size, 0, size, _legend(layer)))
+    yield lettering.encoded(_groups(0, "ENDSEC", 0, "EOF"))
 
 
 def _legend(layer: StoredLayer) -> str:
@@ -68,10 +74,10 @@ def _legend(layer: StoredLayer) -> str:
     return f"{layer.declared.title}{confidence}, enlarged {layer.columns['scale'][0]:.10g} times"
 
 
-def _header(layers: Sequence[StoredLayer], low: np.ndarray, high: np.ndarray, size: float) -> str:
+def _header(layers: Sequence[StoredLayer], low: np.ndarray, high: np.ndarray, size: float, page: int) -> str:
     unit = _UNIT_CODES.get(layers[0].crs.unit.name, 0) if layers[0].crs else 0
     variables = [
-        _groups(9, "$ACADVER", 1, "AC1009", 9, "$DWGCODEPAGE", 3, "ANSI_1252", 9, "$INSUNITS", 70, unit),
+        _groups(9, "$ACADVER", 1, "AC1009", 9, "$DWGCODEPAGE", 3, f"ANSI_{page}", 9, "$INSUNITS", 70, unit),
         _groups(9, "$EXTMIN") + _place(low.tolist()) + _groups(9, "$EXTMAX") + _place(high.tolist()),
         _groups(9, "$PDMODE", 70, 34, 9, "$PDSIZE", 40, size / 2),  # a cross in a circle
     ]
@@ -99,7 +105,9 @@ def _tables(layers: Sequence[StoredLayer], centre: np.ndarray, span: float) -> s
     return text + _groups(0, "ENDSEC")
 
 
-def _entities(layer: StoredLayer, rows: slice, size: float, labelled: bool, feedback: Feedback) -> Iterator[str]:
+def _entities(
+    layer: StoredLayer, rows: slice, size: float, lettering: Lettering | None, feedback: Feedback
+) -> Iterator[str]:
     def own(*names: str) -> list[Any]:
         name = next((name for name in names if name in layer.own_fields), None)
         return layer.cells(name, rows) if name else [None] * (rows.stop - rows.start)
@@ -110,10 +118,10 @@ def _entities(layer: StoredLayer, rows: slice, size: float, labelled: bool, feed
         common = _groups(8, layer.name.upper()) + (_groups(62, _ROW_COLOURS[state]) if state in _ROW_COLOURS else "")
         for part in shape.parts:
             yield from _outline(part, common, height)
-        if labelled and shape.parts:
+        if lettering and shape.parts:
             x, y = shape.parts[0].paths[0][0, :2] + size / 2
             if name is not None:
-                yield _text(_LABELS, x, y, height or 0, size, _literal(str(name), feedback))
+                yield _text(_LABELS, x, y, height or 0, size, lettering.literal(str(name)))
             if height is not None:
                 yield _text(_HEIGHTS, x, y - 1.5 * size, height, 0.7 * size, f"{height:.3f}")
 
@@ -137,22 +145,6 @@ def _text(layer: str, x: float, y: float, z: float, size: float, text: str) -> s
     return _groups(0, "TEXT", 8, layer.upper()) + _place([x, y, z]) + _groups(40, f"{size:.6g}", 1, text)
 
 
-def _literal(name: str, feedback: Feedback) -> str:
-    """With the escapes of DXF for foreign letters, and for what CAD would take as a control code."""
-
-    def escaped(letter: str) -> str:
-        if letter.isprintable() and letter.encode("cp1252", "ignore") and letter not in special:
-            return letter
-        return f"\\U+{ord(letter):04X}" if letter.isprintable() and ord(letter) <= 0xFFFF else "?"
-
-    special = "\\" * bool(re.search(r"\\[UM]\+", name, re.IGNORECASE))
-    text = "".join(map(escaped, name)).replace("^", "^ ")
-    text = re.sub("%%+", lambda signs: "%%%" * len(signs[0]), text)
-    if len(text) > _LONGEST_TEXT or text.count("?") > name.count("?"):
-        feedback.warn(f"DXF cannot hold the whole name {name[:40]!r}; its label differs from it.")
-    return text[:_LONGEST_TEXT]
-
-
 def _place(vertex: list[float], number: int = 0) -> str:
     x, y, z = [*vertex, 0.0][:3]
     return f" 1{number}\n{x:.15g}\n 2{number}\n{y:.15g}\n 3{number}\n{z:.15g}\n"
@@ -164,7 +156,3 @@ def _section(name: str) -> str:
 
 def _groups(*codes_and_values: Any) -> str:
     return "".join(f"{code:3d}\n{value}\n" for code, value in zip(codes_and_values[::2], codes_and_values[1::2]))
-
-
-def _encoded(text: str) -> bytes:
-    return text.replace("\n", "\r\n").encode("cp1252")

@@ -43,12 +43,13 @@ def write_together(contents: Mapping[Path, Iterable[bytes] | None]) -> None:
     """Write all of the files or none. Those without content are removed."""
     with ExitStack() as stack:
         scratches = {path: stack.enter_context(_scratch_for(path)) for path in contents}
-        for path, content in contents.items():
-            if content is not None:
-                with _explained(path):
-                    with scratches[path].open("wb") as file:
-                        file.writelines(content)
-                    _finish(scratches[path], path)
+        filled = {path: content for path, content in contents.items() if content is not None}
+        for path, content in filled.items():
+            with _explained(path), scratches[path].open("wb") as file:
+                file.writelines(content)
+        for path in filled:
+            with _explained(path):
+                _finish(scratches[path], path)
         _swap(scratches)
 
 
