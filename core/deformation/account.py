@@ -13,7 +13,7 @@ from ..feedback import Feedback, Message, counted, listed, named
 from ..model.network import AXIS_NAMES
 from ..results.verdict import Verdict
 from ..units import Units
-from .comparison import POWER, Comparison
+from .comparison import LENIENT, POWER, Comparison
 from .epoch import Epoch
 
 _STRAINS = ("ee", "nn", "en")
@@ -45,6 +45,7 @@ def figures(comparison: Comparison, units: Units) -> dict[str, Any]:
         found.update({f"sd_strain_{name}": value for name, value in zip(_STRAINS, strain.sd.tolist())})
         found.update(strain_max=largest, strain_min=smallest)
         found["strain_azimuth"] = direction / units.angle.factor
+        found["strain_share"] = min(strain.square / max(comparison.main.whole.square, 1e-12), 1.0)
         found["strain_test"] = "significant" if is_real else "not significant"
     return found
 
@@ -162,21 +163,23 @@ def _doubts(comparison: Comparison) -> Iterator[str]:
         own = " Each epoch is weighted by its own." * (noise.variances[0] != noise.variances[1])
         yield f"The precisions of the epochs do not agree: their variance factors are {factors}.{own}"
     for epoch in comparison.epochs:
-        yield from _blunder(epoch, comparison.confidence)
+        yield from _blunder(epoch, comparison.noise.confidence)
 
 
 def _doubts_of_shape(comparison: Comparison) -> Iterator[str]:
     strain, whole = comparison.strain, comparison.main.whole
     if strain and comparison.test(whole.square, whole.dof).verdict == "failed" and whole.dof > 2 * strain.dof:
         rest = comparison.test(whole.square - strain.square, whole.dof - strain.dof)
-        if rest.verdict == "passed" and strain.square > whole.square / 2 + comparison.noise.critical(strain.dof, 0.001):
+        if rest.verdict == "passed" and strain.square > whole.square / 2 + comparison.noise.critical(
+            strain.dof, LENIENT
+        ):
             largest, smallest, _ = strain.principal
             cause = " That is a change of scale: check the distance meter." * (largest - smallest < abs(largest) / 4)
             yield f"One strain explains all the change, from {1e6 * smallest:+.1f} to {1e6 * largest:+.1f} ppm.{cause}"
     if comparison.stable_test.verdict == "failed":
         yield (
             "Taken together, the stable points fail the congruence test, though none stands out. Many may have moved "
-            f"a little; by chance it happens {100 * (1 - comparison.confidence):.2g} times in 100."
+            f"a little; by chance it happens {100 * (1 - comparison.noise.confidence):.2g} times in 100."
         )
 
 

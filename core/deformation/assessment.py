@@ -50,16 +50,19 @@ class Assessment:
 
 
 class Assessor:
-    """``tail`` is how often one point that has not moved may fail."""
+    """``tests`` is the number of points in all pieces, which share the false alarms (Bonferroni).
+
+    Critical values are by the number of dimensions. The plain ones are those of a test that stands alone.
+    """
 
     def __init__(
-        self, epochs: tuple[Epoch, Epoch], noise: Noise, piece: Piece, tail: float, tick: Callable[[], None]
+        self, epochs: tuple[Epoch, Epoch], noise: Noise, piece: Piece, tests: int, tick: Callable[[], None]
     ) -> None:
         self.piece, self.noise, self._epochs = piece, noise, epochs
         self.joint = Joint(epochs, noise.variances, piece, tick)
-        self.critical, self._datum_critical = (
-            np.array([noise.critical(dimensions, share * tail) for dimensions in range(4)])
-            for share in (1 - _DATUM_SHARE, _DATUM_SHARE)
+        self.critical, self._datum_critical, self.plain_critical = (
+            np.array([noise.critical(dimensions, share) for dimensions in range(4)])
+            for share in ((1 - _DATUM_SHARE) / tests, _DATUM_SHARE / tests, 1)
         )
         self._pairs = piece.compared[:, :, None] & piece.compared[:, None, :]
         self._blocks = [

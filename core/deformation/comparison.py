@@ -18,6 +18,7 @@ from .search import find_stable, moving_together
 from .strain import Strain, fit_strain
 
 POWER = 0.8  # with which a move of the detectable size is found
+LENIENT = 0.02  # the share of the false alarms for a test that only chooses what to say
 _RIVAL_FROM = 0.6  # of the stable points' number
 
 
@@ -52,7 +53,6 @@ class Comparison:
 
     epochs: tuple[Epoch, Epoch]
     noise: Noise
-    confidence: float
     analyses: list[Analysis]  # the largest piece first
 
     @cached_property
@@ -88,7 +88,7 @@ class Comparison:
         return np.array(["stable", "held", "unmoved", "doubtful", "moved"], object)[self.gathered(ranks).astype(int)]
 
     def test(self, square: float, dof: int) -> Test:
-        return Test(square, dof, self.noise.critical(dof, 1 - self.confidence))
+        return Test(square, dof, self.noise.critical(dof))
 
     def _joint_test(self, pieces: list[Congruence]) -> Test:
         return self.test(sum(piece.square for piece in pieces), sum(piece.dof for piece in pieces))
@@ -111,9 +111,7 @@ class Comparison:
         return fit_strain(self.main.piece, self.main.whole.gram)
 
 
-def compare_epochs(
-    epochs: tuple[Epoch, Epoch], noise: Noise, names: list[str], confidence: float, feedback: Feedback
-) -> Comparison:
+def compare_epochs(epochs: tuple[Epoch, Epoch], noise: Noise, names: list[str], feedback: Feedback) -> Comparison:
     """``names`` are those of the points that should be stable, if the user knows any."""
     pieces = [piece for piece in common_pieces(*epochs) if piece.compared.sum() > piece.basis.shape[2]]
     if not pieces:
@@ -124,14 +122,13 @@ def compare_epochs(
             f"The option 'stable-points' names {named('point', unknown)}, which the two epochs do not both determine. "
             f"Choose among {listed(name for name in epochs[0].ids if name in compared)}."
         )
-    tail = (1 - confidence) / sum(map(len, pieces))  # Bonferroni's
-    analyses = []
+    analyses, tests = [], sum(map(len, pieces))
     for number, piece in enumerate(pieces):
         feedback.stage(0.6 + 0.2 * number / len(pieces), "Looking for the stable points")
-        assessor = Assessor(epochs, noise, piece, tail, feedback.tick)
+        assessor = Assessor(epochs, noise, piece, tests, feedback.tick)
         eligible = _eligible(piece, epochs[0].ids[piece.points[0]], set(names), feedback)
-        analyses.append(_analyse(assessor, eligible, confidence))
-    return Comparison(epochs, noise, confidence, analyses)
+        analyses.append(_analyse(assessor, eligible))
+    return Comparison(epochs, noise, analyses)
 
 
 def _nothing_shared(before: Epoch, after: Epoch) -> str:
@@ -159,10 +156,10 @@ def _eligible(piece: Piece, ids: np.ndarray, names: set[str], feedback: Feedback
     return chosen if names and piece.is_held_by(chosen) else np.ones(len(ids), bool)
 
 
-def _analyse(assessor: Assessor, eligible: np.ndarray, confidence: float) -> Analysis:
+def _analyse(assessor: Assessor, eligible: np.ndarray) -> Analysis:
     piece, noise, found = assessor.piece, assessor.noise, find_stable(assessor, eligible)
     congruence, dimensions = found.congruence, piece.compared.sum(axis=1)
-    alone = np.array([noise.critical(count, 1 - confidence) for count in range(4)])[congruence.dimensions]
+    alone = assessor.plain_critical[congruence.dimensions]
     moved = (found.ratio > 1) | (moving_together(assessor, found) & (congruence.squares > alone))
     held = (assessor.joint.held == piece.compared).all(axis=1)
 
@@ -173,6 +170,6 @@ def _analyse(assessor: Assessor, eligible: np.ndarray, confidence: float) -> Ana
     has_rival = False
     if eligible.all() and moved.sum() >= _RIVAL_FROM * found.stable.sum() and piece.is_held_by(moved):
         rival = assessor.congruence(moved)
-        has_rival = rival.dof > 0 and rival.square <= noise.critical(rival.dof, 0.001)
+        has_rival = rival.dof > 0 and rival.square <= noise.critical(rival.dof, LENIENT)
     whole = assessor.congruence(np.ones(len(piece), bool))
     return Analysis(piece, whole, found, eligible, moved, held, detectable, has_rival)

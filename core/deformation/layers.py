@@ -54,7 +54,7 @@ class Layers:
     @cached_property
     def _values(self) -> dict[str, Any]:
         comparison, moves, sd = self.comparison, self.comparison.displacements, self._covariances.sd
-        line, ellipse = (math.sqrt(comparison.noise.critical(count, 1 - comparison.confidence)) for count in (1, 2))
+        line, ellipse = (math.sqrt(comparison.noise.critical(count)) for count in (1, 2))
         a, b, axis = self._covariances.ellipses()
         values = {
             "id": comparison.ids,
@@ -98,14 +98,16 @@ class Layers:
             self.units.length_sd.factor / self.units.coordinate.factor,
         )
         carried = carried_columns([before.survey.points], before.network.points.source_row[self.comparison.points], ())
-        look = partial(styles.displacements, self.scale, sd_unit, self.comparison.confidence)
+        look = partial(styles.displacements, self.scale, sd_unit, self.comparison.noise.confidence)
         return self._table(DISPLACEMENTS, self._values, vertices=self._places[:, None], carried=carried, look=look)
 
     def ellipses(self) -> ResultTable:
         rows = np.flatnonzero(self._values["a"] > 1e-9)
         values = {name: self._values[name][rows] for name in ("id", "a", "b", "azimuth")}
-        values.update(confidence=np.full(len(rows), self.comparison.confidence), scale=np.full(len(rows), self.scale))
+        values.update(
+            confidence=np.full(len(rows), self.comparison.noise.confidence), scale=np.full(len(rows), self.scale)
+        )
         on_map = self._covariances.ellipses()[2][rows]
         rings = ellipse_rings(self._places[rows], values["a"] * self.scale, values["b"] * self.scale, on_map)
-        look = partial(styles.ellipses, self.scale, self.comparison.confidence)
+        look = partial(styles.ellipses, self.scale, self.comparison.noise.confidence)
         return self._table(ELLIPSES, values, vertices=rings, look=look)

@@ -30,25 +30,38 @@ def find_stable(assessor: Assessor, eligible: np.ndarray) -> Assessment:
     starts = _consensus(assessor, eligible)[: _STARTS if thorough else 1]
     if thorough or not starts:
         starts.append(eligible)
-    return min((_settle(assessor, start, eligible, thorough) for start in starts), key=lambda one: _cost(assessor, one))
+    settled = [_settle(assessor, start, eligible, thorough) for start in starts]
+    # Counting the moved points decides which side is the stable one, and counting their groups where it ends.
+    side = min(settled, key=lambda found: _cost(assessor, found, np.arange(len(eligible)))).stable
+    settled = [found for found in settled if 2 * (found.stable & side).sum() > side.sum()]
+    return min(settled, key=lambda found: _cost(assessor, found, _groups(assessor, found)))
 
 
 def moving_together(assessor: Assessor, found: Assessment) -> np.ndarray:
-    """Points outside the stable group that fail, or are chained to one that does by neighbours with much the same move.
+    """Points outside the stable group that fail, or move in a group with one that does.
 
     Deep inside a block that has moved, the stable points may be too far away for the test of one point to tell.
     """
-    (one, other), gaps = assessor.joint.neighbours, found.congruence.gaps
-    lengths = np.where(found.stable, 0, np.linalg.norm(gaps, axis=1))
-    alike = np.linalg.norm(gaps[one] - gaps[other], axis=1) < np.minimum(lengths[one], lengths[other]) / 2
-    links = sparse.csr_matrix((np.ones(alike.sum()), (one[alike], other[alike])), shape=(len(gaps),) * 2)
-    group = csgraph.connected_components(links, directed=False)[1]
+    group = _groups(assessor, found)
     return np.isin(group, group[~found.stable & (found.ratio > 1)])
 
 
-def _cost(assessor: Assessor, found: Assessment) -> float:
-    """Calling a point moved must gain as much as its test demands."""
-    return found.congruence.square + assessor.critical[assessor.piece.compared[~found.stable].sum(axis=1)].sum()
+def _groups(assessor: Assessor, found: Assessment) -> np.ndarray:
+    """A label for each point. Neighbours with much the same move share it; in a small piece all are neighbours."""
+    gaps = found.congruence.gaps
+    one, other = np.triu_indices(len(gaps), 1) if len(gaps) <= _THOROUGH_UP_TO else assessor.joint.neighbours
+    lengths = np.where(found.stable, 0, np.linalg.norm(gaps, axis=1))
+    alike = np.linalg.norm(gaps[one] - gaps[other], axis=1) < np.minimum(lengths[one], lengths[other]) / 2
+    links = sparse.csr_matrix((np.ones(alike.sum()), (one[alike], other[alike])), shape=(len(gaps),) * 2)
+    return csgraph.connected_components(links, directed=False)[1]
+
+
+def _cost(assessor: Assessor, found: Assessment, group: np.ndarray) -> float:
+    """Calling a point moved must gain as much as its test demands, which is less for all but the first of a group."""
+    dimensions, is_first = assessor.piece.compared.sum(axis=1), np.zeros(len(group), bool)
+    is_first[np.unique(group, return_index=True)[1]] = True
+    demanded = np.where(is_first, assessor.critical[dimensions], assessor.plain_critical[dimensions])
+    return found.congruence.square + demanded[~found.stable].sum()
 
 
 def _settle(assessor: Assessor, start: np.ndarray, eligible: np.ndarray, thorough: bool) -> Assessment:

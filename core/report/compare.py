@@ -89,7 +89,7 @@ def _strain(summary: Mapping[str, Any], units: Units) -> Iterator[tuple[str, str
         "Principal strains",
         f"{1e6 * summary['strain_max']:+.1f} ppm along {direction}, {1e6 * summary['strain_min']:+.1f} ppm across",
     )
-    yield "Test", summary["strain_test"]
+    yield "Test", f"{summary['strain_test']}; it explains {100 * summary['strain_share']:.0f} % of the change of shape"
 
 
 def _plan(table: ResultTable, ellipses: ResultTable, scale: float, units: Units) -> str | None:

@@ -33,7 +33,7 @@ def run(before: Finished, after: Finished, options: Options, feedback: Feedback)
     epochs = (earlier, Epoch.of(names[1], reopen(second, feedback), feedback).in_crs_of(earlier, feedback))
 
     noise = common_noise(epochs, options["precision"] == "aposteriori", options["confidence"], feedback)
-    comparison = compare_epochs(epochs, noise, read_ids(options["stable-points"]), options["confidence"], feedback)
+    comparison = compare_epochs(epochs, noise, read_ids(options["stable-points"]), feedback)
     units = replace(units, length_sd=Unit.of(options["length-sd-unit"]))
     account.tell(comparison, units, feedback)
     layers = Layers(comparison, units, coordinates, options["ellipse-scale"])
