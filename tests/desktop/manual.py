@@ -65,9 +65,10 @@ def from_the_example_through_its_misprint_to_the_export(user):
     QgsLayoutExporter(layout).exportToImage(str(user.pictures / "layout.png"), settings)
 
 
-def _use_tool(user, title, verb):
+def _use_tool(user, verb):
     user.panel.tabs.setCurrentWidget(user.panel.tools)
-    user.choose(user.panel.tools.choice, title)
+    choice = user.panel.tools.choice
+    user.choose(choice, choice.itemText(choice.findData(verb)))
     yield
     user.click(f"run {verb}")
     yield from user.settle()
@@ -80,7 +81,7 @@ def two_epochs_of_a_dam(user):
     user.click("keep")
     user.choose(user.panel.setup.pickers["observations"].findChild(QComboBox), "After")
     yield from user.adjust()
-    yield from _use_tool(user, "Compare two epochs", "compare")
+    yield from _use_tool(user, "compare")
     assert 0 < len(list(user.layer("displacements").getFeatures("moved = 1"))) < 6
     yield from user.photograph("compare")
 
@@ -106,14 +107,14 @@ def a_straight_traverse_under_four_datums(user):
 
 def the_other_tools(user):
     yield from user.open_example("Salto Caxias dam")
-    for title, verb in (("Check loops", "loops"), ("Design a network", "design")):
-        yield from _use_tool(user, title, verb)
+    for verb in ("loops", "design"):
+        yield from _use_tool(user, verb)
     yield from user.adjust()
-    yield from _use_tool(user, "Change datum", "transform")
+    yield from _use_tool(user, "transform")
     assert user.session.outcome.summary["datum"] == "inner"
     yield from user.begin()
     yield from user.open_example("The wall of a tank")
     user.choose(user.find("fit shape"), "circle")
-    yield from _use_tool(user, "Fit a line, circle or transformation", "fit")
+    yield from _use_tool(user, "fit")
     assert abs(user.session.outcome.summary["radius"] - 12.5) < 0.01
     yield from user.photograph("fit")

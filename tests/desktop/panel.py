@@ -25,6 +25,7 @@ from qgis.core import (
     QgsVectorLayerUtils,
 )
 from qgis.gui import QgsAttributeDialog
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from qgis.PyQt.QtGui import QColor, QDragEnterEvent, QDropEvent
 from qgis.PyQt.QtWidgets import QAbstractButton, QAction, QApplication, QComboBox, QDockWidget, QLineEdit, QWidget
@@ -103,7 +104,9 @@ def tables_and_map_point_at_each_other(user):
     yield from user.photograph("problems")
     user.click(user.find("source", page))
     yield
-    (form,) = [one for one in user.window.findChildren(QgsAttributeDialog) if one.isVisible()]
+    assert user.notice == "", user.notice
+    (form,) = [one for one in QApplication.topLevelWidgets() if one.inherits("QgsAttributeDialog") and one.isVisible()]
+    form = sip.cast(form, QgsAttributeDialog)
     assert form.feature()["value"] == "205.711"
     form.reject()
 

@@ -12,7 +12,6 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPen
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.results.shapes import round_down
-from ..widgets import tr
 from . import looks
 from .groups import node_of
 
@@ -72,7 +71,7 @@ class EllipseScaleBar(QWidget):
         super().__init__(canvas)
         self._canvas = canvas
         self._layer_ids: list[str] = []
-        self._unit, self._unit_on_map = "", 1.0
+        self._caption, self._unit, self._unit_on_map = "", "", 1.0
         self.text, self.pixels = "", 0.0
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         canvas.installEventFilter(self)
@@ -80,7 +79,8 @@ class EllipseScaleBar(QWidget):
         canvas.layersChanged.connect(self.measure)
         self.hide()
 
-    def follow(self, layers: Sequence[QgsVectorLayer], unit: str, unit_on_map: float) -> None:
+    def follow(self, layers: Sequence[QgsVectorLayer], unit: str, unit_on_map: float, caption: str) -> None:
+        self._caption = caption
         self._layer_ids, self._unit, self._unit_on_map = [layer.id() for layer in layers], unit, unit_on_map
         self.measure()
 
@@ -97,7 +97,7 @@ class EllipseScaleBar(QWidget):
         if not self.isHidden():
             line = self.fontMetrics().height()
             length = round_down(self._LONGEST * line / per_unit)
-            self.text, self.pixels = tr("Ellipses: {}").format(f"{length:,.10g} {self._unit}"), length * per_unit
+            self.text, self.pixels = f"{self._caption}: {length:,.10g} {self._unit}", length * per_unit
             width = max(self.pixels, self.fontMetrics().horizontalAdvance(self.text)) + line
             self.setGeometry(8, self._canvas.height() - 8 - int(2.3 * line), int(width), int(2.3 * line))
             self.update()

@@ -6,6 +6,7 @@ from qgis.core import QgsUnitTypes, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 
 from ...core.units import METRES
+from ..widgets import tr
 from ..work.outcome import Outcome
 from . import groups, layout, looks
 from .canvas import EllipseScaleBar
@@ -24,7 +25,8 @@ class Exaggeration:
         unit = str((outcome and outcome.summary.get("length-sd-unit")) or "mm")
         own = groups.shown_of(outcome.package) if outcome else None
         unit_on_map = METRES[unit] / _metres_in_unit(next(iter(own.layers.values()))) if own else 1.0
-        self.bar.follow(layers if own else [], unit, unit_on_map)
+        caption = tr("Ellipses") if own and "ellipses" in own.layers else tr("Enlarged")
+        self.bar.follow(layers if own else [], unit, unit_on_map, caption)
         if outcome:
             layout.follow(outcome, value, unit, unit_on_map)
 

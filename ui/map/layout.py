@@ -65,7 +65,7 @@ def follow(outcome: Outcome, exaggeration: float | None, unit: str, unit_on_map:
         if layout.customProperty(_FOLLOWS) == outcome.verb.name:
             for item in layout.items():
                 if isinstance(item, QgsLayoutItemScaleBar) and item.id() == ELLIPSE_BAR and exaggeration:
-                    _size_bar(item, exaggeration * unit_on_map, tr("{} in ellipses").format(unit))
+                    _size_bar(item, exaggeration * unit_on_map, tr("{}, enlarged").format(unit))
                 elif isinstance(item, QgsLayoutItemLabel) and item.id() == FACTS:
                     item.setText(_facts(outcome).replace("[%", "[ %"))
 
