@@ -11,11 +11,35 @@ from typing import TYPE_CHECKING, Any
 from .errors import Cancelled, InputError, NetadjustError, NetworkError
 
 if TYPE_CHECKING:
-    from .api.networks import adjust, loops
+    from .api.cadastre import apply, parcels
+    from .api.compare import compare
+    from .api.datum import s_transform, transform
+    from .api.exporting import export
+    from .api.fit import fit
+    from .api.importing import import_file
+    from .api.networks import adjust, design, loops
     from .results.result import Result
     from .table import Table
 
-__all__ = ["Cancelled", "InputError", "NetadjustError", "NetworkError", "Result", "Table", "adjust", "loops"]
+__all__ = [
+    "Cancelled",
+    "InputError",
+    "NetadjustError",
+    "NetworkError",
+    "Result",
+    "Table",
+    "adjust",
+    "apply",
+    "compare",
+    "design",
+    "export",
+    "fit",
+    "import_file",
+    "loops",
+    "parcels",
+    "s_transform",
+    "transform",
+]
 
 _HOMES = {
     **dict.fromkeys(("adjust", "loops", "design"), ".api.networks"),

@@ -1,13 +1,14 @@
 """Each verb, declared once and without numpy. Subcommands, algorithms and the panel's forms are made from these."""
 
-import importlib
-import importlib.util
+from .adjust import ADJUST
+from .apply import APPLY
+from .compare import COMPARE
+from .design import DESIGN
+from .export import EXPORT
+from .fit import FIT
+from .import_ import IMPORT
+from .loops import LOOPS
+from .parcels import PARCELS
+from .transform import TRANSFORM
 
-from .verb import Verb
-
-_NAMES = ("adjust", "loops", "design", "transform", "compare", "fit", "parcels", "apply", "import_", "export")
-VERBS: tuple[Verb, ...] = tuple(
-    getattr(importlib.import_module(f".{name}", __name__), name.strip("_").upper())
-    for name in _NAMES
-    if importlib.util.find_spec(f".{name}", __name__)
-)
+VERBS = (ADJUST, LOOPS, DESIGN, TRANSFORM, COMPARE, FIT, PARCELS, APPLY, IMPORT, EXPORT)

@@ -39,6 +39,7 @@ _IS_DETAIL = "num_points($geometry) > 3"  # of the generated shape: an arrow or 
 _BESIDE = f"""CASE WHEN "type" = 'dh' THEN -0.6 WHEN NOT {_IS_DETAIL} THEN 0
   WHEN "type" = 'direction' THEN 1.1 WHEN "type" = 'azimuth' THEN 2.2
   WHEN "type" IN ('zenith', 'vertical') THEN -1.1 ELSE 0 END"""
+_NAME = """if(strpos("obs_id", "type"), '', "type" || ' ') || "obs_id" """
 _ARC = """with_variable('at', point_n($geometry, 2),
   with_variable('first', azimuth(@at, start_point($geometry)),
   with_variable('sweep', (azimuth(@at, end_point($geometry)) - @first + 2 * pi()) % (2 * pi()),
@@ -90,7 +91,7 @@ def observations(table: ResultTable) -> Look:
         for label, low, high, colour, width in CHECKED
     ]
     suspect = f"{conditions['worst']} OR {conditions['rejected']}"
-    label = f'if({suspect}, "type" || \' \' || "obs_id", NULL)' if in_detail else None
+    label = f"if({suspect}, {_NAME}, NULL)" if in_detail else None
     tip = "obs_id type back_id from_id to_id observed residual sd redundancy w status cause".split()  # noqa: SIM905
     return Look(sights + by_test, label, tip, variables, {BY_REDUNDANCY: Look(sights + by_redundancy, None, tip)})
 

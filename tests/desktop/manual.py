@@ -118,3 +118,16 @@ def the_other_tools(user):
     yield from _use_tool(user, "fit")
     assert abs(user.session.outcome.summary["radius"] - 12.5) < 0.01
     yield from user.photograph("fit")
+
+
+def a_subdivision_in_three_steps(user):
+    yield from user.open_example("A subdivision")
+    for verb in ("parcels", "adjust", "apply"):
+        assert user.panel.tabs.currentWidget() is user.panel.tools
+        user.click(f"run {verb}")
+        yield from user.settle()
+        assert (user.session.error, user.session.outcome.verb.name) == ("", verb)
+        yield from user.photograph(f"cadastre-{verb}")
+    lots = list(user.layer("moved").getFeatures())
+    assert len(lots) == 23
+    assert max(abs(lot["area_new"] - float(lot["true_area"])) for lot in lots) < 1

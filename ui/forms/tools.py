@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qgis.core import QgsVectorLayer
+from qgis.PyQt.QtCore import QPoint
 from qgis.PyQt.QtWidgets import QComboBox, QGroupBox, QPushButton, QScrollArea, QWidget
 
 from ...core.catalogue import VERBS
@@ -73,6 +74,14 @@ class ToolsPage(QScrollArea):
         scrolling(page, self)
         self.choice.currentIndexChanged.connect(self._show)
         self._show()
+        session.changed.connect(self._lead_on)
+
+    def _lead_on(self) -> None:
+        """To the step after the one that was just taken."""
+        step = self._session.outcome.verb.name if self._session.outcome else ""
+        if self.leads_through_steps and step in CADASTRE[:-1]:
+            following = self.forms[CADASTRE[CADASTRE.index(step) + 1]]
+            self.verticalScrollBar().setValue(following.mapTo(self.widget(), QPoint()).y())
 
     @property
     def leads_through_steps(self) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsPointXY, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsPointXY, QgsVectorLayer, QgsWkbTypes
 
 from ...plugin import ROOT
 from ..widgets import tr
@@ -68,6 +68,13 @@ def examples() -> tuple[Example, ...]:
             tr("Made up. Choose the shape 'circle' below, and fit it."),
             {"fit": {"points": "wall.csv"}},
         ),
+        Example(
+            "subdivision",
+            tr("A subdivision"),
+            tr("Made up: 23 lots, drawn up to 2 m off. Take the three steps below, one after another."),
+            {"parcels": {"layer": "boundaries.csv", "control": "control.csv"}, "apply": {"layer": "parcels.csv"}},
+            ("buildings.csv",),
+        ),
     )
 
 
@@ -78,9 +85,8 @@ def load_example(example: Example) -> dict[str, QgsVectorLayer]:
     names = dict.fromkeys([*(name for files in example.inputs.values() for name in files.values()), *example.others])
     for name in names:
         path = ROOT / "examples" / example.folder / name
-        source = _drawn(path, places) if path.suffix == ".csv" else QgsVectorLayer(str(path), "", "ogr")
         title = path.stem.replace("-", " ").capitalize()
-        layers[name] = stored(source, package, path.stem.replace("-", "_"), title)
+        layers[name] = stored(_drawn(path, places), package, path.stem.replace("-", "_"), title)
         dress(layers[name])
     by_kind = sorted(layers.values(), key=lambda layer: layer.geometryType())
     add_group(example.title, by_kind).setCustomProperty(YIELDS, "yes")
@@ -88,19 +94,25 @@ def load_example(example: Example) -> dict[str, QgsVectorLayer]:
 
 
 def _drawn(path: Path, places: dict[str, QgsPointXY]) -> QgsVectorLayer:
-    """Points, which are added to ``places``, or lines between those."""
     with path.open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
-    is_points = "east" in rows[0]
-    fields = [f"{name}:string" for name in rows[0]]
-    layer = scratch_layer("Point" if is_points else "LineString", fields, QgsCoordinateReferenceSystem())
-    for row in rows:
+    shapes = [_shape(row, places) for row in rows]
+    kind = QgsWkbTypes.displayString(max(shapes, key=lambda shape: QgsWkbTypes.isCurvedType(shape.wkbType())).wkbType())
+    names = [name for name in rows[0] if name != "wkt"]
+    layer = scratch_layer(kind, [f"{name}:string" for name in names], QgsCoordinateReferenceSystem())
+    for row, shape in zip(rows, shapes):
         feature = QgsFeature(layer.fields())
-        feature.setAttributes([text or None for text in row.values()])
-        if is_points and row["east"]:
-            places[row["id"]] = QgsPointXY(float(row["east"]), float(row["north"]))
-            feature.setGeometry(QgsGeometry.fromPointXY(places[row["id"]]))
-        elif len(ends := [places[row[end]] for end in ("back_id", "from_id", "to_id") if row.get(end) in places]) > 1:
-            feature.setGeometry(QgsGeometry.fromPolylineXY(ends))
+        feature.setAttributes([row[name] or None for name in names])
+        feature.setGeometry(shape)
         layer.dataProvider().addFeature(feature)
     return layer
+
+
+def _shape(row: dict[str, str], places: dict[str, QgsPointXY]) -> QgsGeometry:
+    """As it is written; or a point, which is added to ``places``; or a line between those."""
+    if "wkt" in row:
+        return QgsGeometry.fromWkt(row["wkt"])
+    if "east" in row:
+        places[row["id"]] = QgsPointXY(float(row["east"]), float(row["north"]))
+        return QgsGeometry.fromPointXY(places[row["id"]])
+    return QgsGeometry.fromPolylineXY([places[row[end]] for end in ("back_id", "from_id", "to_id") if row.get(end)])

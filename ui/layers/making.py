@@ -11,10 +11,11 @@ from qgis.core import (
     QgsProject,
     QgsVectorFileWriter,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 
 from ...core.errors import InputError
-from ...core.styles.look import BLUE, GREY, INK, WHITE
+from ...core.styles.look import GREY, INK, WHITE
 from ...core.styles.qml import Look, Rule, area, line, marker, rgb, style
 from ...plugin.loading import apply_style
 from ..widgets import tr
@@ -51,16 +52,17 @@ def stored(layer: QgsVectorLayer, package: Path, name: str, title: str) -> QgsVe
 
 def dress(layer: QgsVectorLayer) -> None:
     """Plainly, for the result will be drawn over it."""
+    is_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
     has = set(layer.fields().names())
-    rules = [Rule("", "", line(rgb(BLUE if "azimuth" in has else GREY), 0.3))]
-    if layer.geometryType() == 2:
+    rules = [Rule("", "", line(rgb(GREY), 0.3))]
+    if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
         rules = [Rule("", "", area(rgb(GREY, 50), rgb(GREY)))]
-    elif layer.geometryType() == 0:
+    elif is_points:
         rules = [Rule(tr("Point"), "", marker("circle", rgb(WHITE), rgb(INK), 2.2))]
         if "fix" in has:
             rules.append(Rule(tr("Fixed"), "\"fix\" NOT IN ('', 'false')", marker("triangle", rgb(INK), rgb(INK), 4)))
     if layer.isSpatial():
-        apply_style(layer, style(Look(rules, "id" if layer.geometryType() == 0 and "id" in has else None), {}, {}))
+        apply_style(layer, style(Look(rules, "id" if is_points and "id" in has else None), {}, {}))
 
 
 def add_group(title: str, layers: Sequence[QgsVectorLayer]) -> QgsLayerTreeGroup:

@@ -23,6 +23,7 @@ from . import looks
 
 PREPARING = ("import", "parcels")  # whose layers are input, which the user may edit
 _ONE_OFF = (*PREPARING, "apply")  # whose results never replace each other
+_TABLES = ("correlations", "covariance")  # the other layers without geometry are in the report
 _VERB, _LAYER, _LIVE, _REPORT, _INPUT = (f"netadjust/{key}" for key in ("verb", "layer", "live", "report", "input"))
 
 
@@ -95,9 +96,7 @@ def show(outcome: Outcome) -> Outcome:
         if layer is not None:
             _point_at(layer, outcome.package, declared.name)
             looks.refresh(layer, table)
-        elif len(table) and (
-            table.geometry is not None or (verb.name in PREPARING and declared.name == "correlations")
-        ):
+        elif len(table) and (table.geometry is not None or declared.name in _TABLES):
             layer = shown.layers[declared.name] = _add(outcome, declared.name, group)
             looks.adopt(layer, table)
     for name, layer in shown.layers.items():
@@ -171,6 +170,7 @@ def _bring_forward(shown: Shown, group: QgsLayerTreeGroup, is_new: bool) -> None
                 and any(map(looks.exaggeration_of, result.layers.values()))
             ):
                 result.group.setItemVisibilityChecked(False)
+                result.group.setExpanded(False)
     group.setItemVisibilityCheckedParentRecursive(True)
     if is_new:
         group.setExpanded(False)  # for the view to take notice

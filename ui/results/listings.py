@@ -51,7 +51,7 @@ class Listing:
     @property
     def first_sorted_by(self) -> int:
         """The column whose largest values come first, or -1."""
-        return self.names.index("w") if "w" in self.names else -1
+        return next((self.names.index(name) for name in ("w", "test") if name in self.names), -1)
 
     def order(self, column: int, descending: bool) -> np.ndarray:
         """Empty cells come last either way."""
@@ -149,7 +149,8 @@ def listings_of(outcome: Outcome) -> list[Listing]:
     written = survey is not None and (
         survey.units.angle_in.name == "dms" or any(sheet.has_sexagesimal for sheet in survey.observations)
     )
-    names = [name for name in _FIRST if name in tables] or [layer.name for layer in outcome.verb.layers[:1]]
+    names = [name for name in _FIRST if name in tables] or [outcome.verb.layers[0].name]
+    names = ["ties"] if "ties" in tables else names
     listings = [Listing(tables[name], written) for name in names if name in tables and len(tables[name])]
     for listing in listings:
         listing.title = {"points": tr("Points"), "observations": tr("Observations")}.get(
