@@ -14,7 +14,7 @@ from scipy.spatial import Delaunay
 from .arcs import as_complex, as_pairs
 from .topology import find_touches, pair_keys, tree_of
 
-_SPLITS = 5  # how often a boundary is halved to become sides of triangles
+_SPLITS = 8  # how often a boundary is halved to become sides of triangles
 _NEIGHBOURS = 6
 _SLENDER = 0.1  # a network narrower than this part of its length says nothing of the strain across it
 _MOST_IN_RING = 20_000
