@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..units import wrap
+from .dimensions import Dimensions
 from .fabric import Fabric
 from .rows import CONDITION, RECORD, Rows
 from .topology import pair_keys
@@ -31,39 +32,49 @@ def _once(rows: Rows) -> Rows:
     )
 
 
-def corner_angles(
-    fabric: Fabric, drawn: np.ndarray, recorded: np.ndarray, plan: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """For each pair of straight lines that meet: the corner with their far ends, and their angle up to a half circle.
+@dataclass(frozen=True)
+class Angles:
+    """Of each pair of straight lines that meet."""
 
-    The arguments are by boundary. Two bearings of one plan know the angle better than the drawing does.
-    """
+    triples: np.ndarray  # the corner, and the two far ends
+    size: np.ndarray  # up to a half circle
+    within: np.ndarray  # how near it must be to another angle to be that
+
+    def about(self, angle: float) -> np.ndarray:
+        return self.triples[np.abs(self.size - angle) <= self.within]
+
+
+def corner_angles(dimensions: Dimensions, within: float) -> Angles:
+    """Two bearings of one plan know the angle better than the drawing does, and a bend that they record stays."""
+    fabric, records = dimensions.fabric, dimensions.records
+    recorded, sd, plan = (column[fabric.row] for column in (records.azimuth, records.sd_azimuth, dimensions.plan))
     usable = np.flatnonzero(fabric.is_straight & (np.abs(fabric.chords) >= _SHORTEST_LEG))
     usable = usable[np.argsort(np.isnan(recorded[usable]), kind="stable")]
     keys = pair_keys(fabric.ends[usable, 0], fabric.ends[usable, 1], len(fabric.corners))
     usable = usable[np.unique(keys, return_index=True)[1]]
     ends = np.vstack([fabric.ends[usable], fabric.ends[usable, ::-1]])
     order = np.argsort(ends[:, 0], kind="stable")
-    ends, boundary, back = ends[order], np.tile(usable, 2)[order], np.pi * (order >= len(usable))
+    ends, boundary = ends[order], np.tile(usable, 2)[order]
     steps = [(np.flatnonzero(ends[step:, 0] == ends[:-step, 0]), step) for step in range(1, _MOST_LINES)]
     one, other = np.concatenate([rows for rows, _ in steps]), np.concatenate([rows + step for rows, step in steps])
-    as_drawn = drawn[boundary] + back
-    as_recorded = as_drawn + wrap(2 * (recorded - drawn))[boundary] / 2
+    as_drawn = dimensions.drawn_azimuths(fabric.corners[ends[:, 1]] - fabric.corners[ends[:, 0]])
+    as_recorded = as_drawn + wrap(2 * (recorded[boundary] - as_drawn)) / 2
     by_record = as_recorded[other] - as_recorded[one]
     is_known = np.isfinite(by_record) & (plan[boundary[one]] == plan[boundary[other]])
-    angle = np.abs(wrap(np.where(is_known, by_record, as_drawn[other] - as_drawn[one])))
-    return np.column_stack([ends[one], ends[other, 1]]), angle
+    size = np.abs(wrap(np.where(is_known, by_record, as_drawn[other] - as_drawn[one])))
+    limit = np.where(is_known, np.minimum(3 * np.hypot(sd[boundary[one]], sd[boundary[other]]), within), within)
+    return Angles(np.column_stack([ends[one], ends[other, 1]]), size, limit)
 
 
-def straight_frontages(triples: np.ndarray, angle: np.ndarray, within: float, on_edges: Rows) -> Rows:
+def straight_frontages(angles: Angles, on_edges: Rows) -> Rows:
     """With the corners ``on_edges``, which come first, so that none is in line twice."""
-    rows = Rows.of("on_line", CONDITION, triples[np.pi - angle <= within][:, [1, 2, 0]], np.nan, _SHAPE_SD)
+    rows = Rows.of("on_line", CONDITION, angles.about(np.pi)[:, [1, 2, 0]], np.nan, _SHAPE_SD)
     rows.remark[:] = "straight frontage"
     return _once(Rows.joined([on_edges, rows]))
 
 
-def right_angles(corners: np.ndarray, triples: np.ndarray, angle: np.ndarray, within: float) -> Rows:
-    triples = triples[np.abs(angle - np.pi / 2) <= within]
+def right_angles(angles: Angles, corners: np.ndarray) -> Rows:
+    triples = angles.about(np.pi / 2)
     legs = np.abs(corners[triples[:, 1:]] - corners[triples[:, :1]])
     return Rows.of("right_angle", CONDITION, triples, np.nan, _SHAPE_SD * np.hypot(*(1 / legs).T))
 

@@ -10,19 +10,34 @@ from ..earth import proj
 from ..earth.proj import Crs
 from ..errors import InputError
 from ..feedback import Feedback
+from ..reading import cells
+from ..reading.geometry import wkb_from_text
 from ..reading.positions import layer_crs, reprojected
 from ..table import Table
 from . import wkb
 from .arcs import as_complex, as_pairs
 from .drawing import Drawing
 
+WKT_COLUMNS = ("wkt", "wkt_geom", "geometry", "geom")
+
 
 def read_drawing(table: Table, stated: str | None, feedback: Feedback) -> tuple[Drawing, Crs | None]:
     """In the layer's own coordinates. ``stated`` is the CRS that the user says they are in."""
     if table.geometry is None:
-        raise InputError(f"{table.name} has no geometry. Give a layer with geometry, or a table with a column of WKT.")
+        raise InputError(_why_no_geometry(table))
     drawing = Drawing(wkb.parse(table.geometry, table.name, feedback.tick))
     return drawing, proj.describe(stated) if stated else layer_crs(table, drawing.parsed.ordinates, feedback)
+
+
+def _why_no_geometry(table: Table) -> str:
+    for name in (name for name in table.columns if name.lower() in WKT_COLUMNS):
+        written = cells.texts(table[name])
+        for row in (row for row in range(len(table)) if wkb_from_text(written[row : row + 1]) is None):
+            return (
+                f"{table.name}, row {row + 1}, column '{name}': {written[row][:40]!r} is no WKT of a point, line or "
+                "polygon. Correct it. Curves need a GeoPackage."
+            )
+    return f"{table.name} has no geometry. Give a layer with geometry, or a table with a column of WKT."
 
 
 @dataclass(frozen=True)

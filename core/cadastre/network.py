@@ -17,8 +17,11 @@ from ..styles import cadastre as styles
 from ..units import Units
 from .arcs import as_pairs
 from .fabric import Fabric
+from .field import ShiftField
 from .rows import RECORD, Rows
 from .ties import Ties
+
+_TORN = 0.2  # of a line's length; beyond it, the adjustment would distrust the start values
 
 
 @dataclass(frozen=True)
@@ -46,9 +49,20 @@ class ParcelNetwork:
     def _source_row(self) -> np.ndarray:
         return np.append(self.fabric.row, -1)[self.rows.boundary]
 
+    def _start(self) -> np.ndarray:
+        """The drawn corners; brought towards the control first, where that alone would tear a short line."""
+        fabric, made = self.fabric, self.ties.made
+        tied, true = self.ties.corner[made], self.ties.control.places[made]
+        shift = np.zeros(len(fabric.corners))
+        shift[tied] = np.abs(true - fabric.corners[tied])
+        if (shift[fabric.ends].max(axis=1) <= _TORN * np.abs(fabric.chords)).all():
+            return fabric.corners.copy()
+        field = ShiftField(fabric.corners[tied], true, np.zeros((0, 2), int), 0, self.sheet.feedback.tick)
+        return fabric.corners + field(fabric.corners)
+
     def points(self) -> ResultTable:
         drawn, made, control = self.fabric.corners, self.ties.made, self.ties.control
-        places, sd, fix = drawn.copy(), np.full((len(drawn), 2), np.nan), np.full(len(drawn), None, object)
+        places, sd, fix = self._start(), np.full((len(drawn), 2), np.nan), np.full(len(drawn), None, object)
         tied = self.ties.corner[made]
         places[tied], sd[tied] = control.places[made], control.sd[made]
         fix[tied[np.isnan(sd[tied, 0])]] = "EN"

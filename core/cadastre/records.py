@@ -85,7 +85,8 @@ def length_unit(sheet: Sheet, drawn: np.ndarray, asked: str, of_crs: Unit) -> Un
             return unit
     sheet.faults.add(
         f"{sheet.name}: read in {first.name}, the lengths in '{sheet.columns['distance']}' are {ratios[0]:.3g} times "
-        "the drawn ones. Check the option 'length-unit', the layer's CRS, and that this is the right column."
+        "the drawn ones. Check that this is the right column, and the option 'length-unit'. If the layer's CRS is "
+        "far from true scale, as Web Mercator is, name a better one in the option 'crs'."
     )
     return first
 

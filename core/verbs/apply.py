@@ -9,7 +9,7 @@ import numpy as np
 from ..cadastre.areas import area_cofactors, area_gradients
 from ..cadastre.changes import changes_table, moved_table
 from ..cadastre.drawing import Drawing
-from ..cadastre.frame import Frame, read_drawing
+from ..cadastre.frame import WKT_COLUMNS, Frame, read_drawing
 from ..cadastre.moving import Moved, move
 from ..cadastre.shifts import Shifts, read_shifts
 from ..cadastre.validity import find_damage
@@ -30,7 +30,7 @@ from ..table import Table
 from .reopening import ADJUSTED, reopen
 
 _ELSEWHERE = 50_000  # metres from the network, beyond its own size
-_TEXT_LAYER = Vocabulary("", {"wkt": ("wkt geom", "geometry", "geom")})
+_TEXT_LAYER = Vocabulary("", {"wkt": WKT_COLUMNS})
 
 
 def run(result: Finished, layer: Source, options: Options, feedback: Feedback) -> Result:
@@ -98,7 +98,11 @@ def _area_sd(package: Package, before: Drawing, moved: Moved, shifts: Shifts, fe
     if not gradients.nnz:
         return np.full(len(before), np.nan)
     feedback.stage(0.5, "Precision of the areas")
-    adjustment = reopen(package, feedback)
+    try:
+        adjustment = reopen(package, feedback)
+    except InputError as obstacle:
+        feedback.warn(f"There is no 'sd_area': {obstacle}")
+        return np.full(len(before), np.nan)
     number = {name: point for point, name in enumerate(adjustment.network.points.ids)}
     points = np.array([number[name] for name in shifts.ids])
     return np.sqrt(adjustment.variance_used * area_cofactors(gradients, points, adjustment.solution, feedback.tick))

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ..cadastre import figures
-from ..cadastre.arcs import as_pairs
 from ..cadastre.dimensions import REVERSED, TWICE, Dimensions
 from ..cadastre.fabric import Fabric, build_fabric
 from ..cadastre.network import ParcelNetwork
 from ..cadastre.reading import ParcelMap, read_parcel_map
 from ..cadastre.rows import CONDITION, DRAWN, LINK, RECORD, Rows
+from ..cadastre.settings import choose_plans, defaults_for
 from ..cadastre.ties import Ties, tie
-from ..catalogue.options import ALPHA
 from ..catalogue.parcels import PARCELS
 from ..errors import InputError
 from ..feedback import Feedback, counted, named
@@ -24,9 +21,6 @@ from ..report import cadastre as report
 from ..results.result import Result
 from ..results.run import Run
 from ..results.verdict import Verdict
-
-_WELL_SPREAD = 0.25  # of the fabric's extent
-_FALSE_ALARMS = 0.05  # good lines rejected in a whole fabric
 
 
 def run(layer: Source, control: Source | None, options: Options, feedback: Feedback) -> Result:
@@ -39,10 +33,10 @@ def run(layer: Source, control: Source | None, options: Options, feedback: Feedb
     _check_ties(ties, read)
     feedback.stage(0.5, "Making the observations")
     rows = _observations(read, fabric, ties, options, feedback)
-    plans, plan = _plans(read, fabric, ties, rows, options["plans"])
+    plans, plan = choose_plans(read.sheet, fabric, ties, rows, options["plans"])
     crs = read.crs.code if read.crs else None
     network = ParcelNetwork(read.sheet, fabric, ties, rows, plan, read.records.grade, read.units, crs)
-    defaults = _defaults(read, rows, plans)
+    defaults = defaults_for(rows, plans, read.units)
     counts = _counts(fabric, ties, rows)
     names = {"layer": [read.sheet.name], "control": [read.control_name] if read.control_name else []}
     return Result(
@@ -94,44 +88,11 @@ def _observations(read: ParcelMap, fabric: Fabric, ties: Ties, options: Options,
     sides = Rows.joined([recorded, dimensions.drawn(recorded), areas])
     in_line, square = figures.corners_on_edges(fabric, read.records.sd_distance), []
     if options["straight"] or options["right-angles"]:
-        drawn, within = dimensions.drawn_azimuths(fabric.chords), np.radians(options["shape-tolerance"])
-        triples, angle = figures.corner_angles(fabric, drawn, read.records.azimuth[fabric.row], plan[fabric.row])
-        in_line = figures.straight_frontages(triples, angle, within, in_line) if options["straight"] else in_line
-        square = [figures.right_angles(fabric.corners, triples, angle, within)] * options["right-angles"]
+        angles = figures.corner_angles(dimensions, np.radians(options["shape-tolerance"]))
+        in_line = figures.straight_frontages(angles, in_line) if options["straight"] else in_line
+        square = [figures.right_angles(angles, fabric.corners)] * options["right-angles"]
     links = dimensions.links(ties.corner[ties.made])
     return Rows.joined([sides.take(np.argsort(sides.boundary, kind="stable")), in_line, *square, links])
-
-
-def _plans(read: ParcelMap, fabric: Fabric, ties: Ties, rows: Rows, asked: str) -> tuple[str, np.ndarray]:
-    """What each plan has of its own, and each row's plan. Records that name none are one plan; so is the drawing."""
-    named_plan = np.append(read.sheet.text("plan")[fabric.row], "")[rows.boundary]
-    tied, extent = as_pairs(ties.control.places[ties.made]), np.hypot(*np.ptp(as_pairs(fabric.corners), axis=0))
-    is_well_tied = len(tied) > 1 and np.hypot(*np.ptp(tied, axis=0)) > _WELL_SPREAD * extent
-    is_side, plan = (rows.kind == "azimuth") | (rows.kind == "distance"), np.full(len(rows), None, object)
-    is_record = is_side & (rows.origin == RECORD)
-    if is_well_tied or asked not in ("auto", "none"):
-        plan[is_record] = "(records)"
-        for kind in ("azimuth", "distance"):
-            if not (is_record & (rows.kind == kind)).any():
-                plan[rows.kind == kind] = "(drawing)"
-    plan[is_record & (named_plan != "")] = named_plan[is_record & (named_plan != "")]
-    if asked == "auto":
-        asked = "none" if not any(plan) else "rotation" if (is_record & (rows.kind == "distance")).any() else "both"
-    return asked, plan
-
-
-def _defaults(read: ParcelMap, rows: Rows, plans: str) -> dict[str, Any]:
-    """For ``adjust``. Only a record can be wrong: a drawing that disagrees with the control is meant to give way."""
-    units, records = read.units, int((rows.origin == RECORD).sum())
-    alpha = float(f"{min(ALPHA.default, _FALSE_ALARMS / max(records, 1)):.1g}")
-    return {
-        **({"outliers": "snoop", "alpha": alpha} if records else {}),
-        "plans": plans,
-        "angle-unit": units.angle.name,
-        "length-unit": units.length.name,
-        "length-sd-unit": units.length_sd.name,
-        "angle-sd-unit": units.angle_sd.name,
-    }
 
 
 def _counts(fabric: Fabric, ties: Ties, rows: Rows) -> dict[str, int]:

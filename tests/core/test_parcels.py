@@ -126,12 +126,11 @@ def test_a_crs_in_feet(grid):
 
 
 def test_a_mirrored_crs(grid):
-    polygons, krovak = grid.polygons(), "EPSG:2065"
+    krovak = "EPSG:2065"
     grid.true, grid.drawn = (1j * np.conj(places - ORIGIN) + 1.1e6 + 7e5j for places in (grid.true, grid.drawn))
     network = parcels(grid.lines(krovak), grid.control(krovak), plans="none")
     assert network.summary["reversed_count"] == 0
     moved = apply(adjusted(network), grid.polygons(krovak)).layers["moved"]
-    assert len(moved) == len(polygons)
     assert moved["area_new"] == pytest.approx(grid.areas, abs=0.5)
 
 
@@ -225,6 +224,17 @@ def test_a_corner_on_a_recorded_line_stays_on_it(as_vertex):
     assert lot["area_new"][0] == pytest.approx(shoelace(true[[0, 4, 5, 3]]), abs=0.1)  # off the line, it is 6 less
 
 
+def test_a_drawing_far_from_its_control_still_gives_start_values(grid):
+    grid.drawn = grid.true + 3.2 + 3j
+    assert "contradict" not in said(check_done(parcels(grid.lines(), grid.control()), grid))
+
+
+def test_recorded_bends_stay_and_tiny_plans_get_no_rotation(grid):
+    lines = grid.lines(azimuth=grid.azimuth, distance=grid.distance, plan=list(map(str, range(144))))
+    check_done(parcels(lines, grid.control()), grid)
+    check_done(parcels(grid.lines(), grid.control(), straight=True, right_angles=True), grid)
+
+
 def test_doubtful_ties_are_reported():
     lots = layer([polygon(ORIGIN + np.array([0, 40, 40 + 30j, 3 + 30j, 30j]))])
     marks = control(ORIGIN + np.array([0.5, 1, 1.2 + 30j, 40 + 6j, 40 + 31j]), sd_east=[None] * 4 + [20])
@@ -255,6 +265,7 @@ def test_the_steps_of_a_fine_curve_do_not_merge_into_one_corner():
     ("table", "message"),
     [
         (Table({"distance": [1]}), "has no geometry"),
+        (Table({"wkt": ["POINT (1 2)", "LINE (1 2)"]}), "row 2, column 'wkt'"),
         (layer([None]), "no lines or polygons"),
         (layer([b"\x01\x02\x00\x00\x00\xff\xff\xff\x7f"]), "row 1: the geometry cannot be read"),
         (layer([line([0, 0.01])], None), "ends where it starts"),

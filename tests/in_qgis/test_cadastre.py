@@ -27,10 +27,13 @@ def adjust_grid(processing, project, grid, folder, in_package):
     lines = layer_of(project, "LineString", "bearing:double distance:double", rows)
     marks = layer_of(project, "Point", "name:string", zip(map(point, grid.true[grid.held]), "ABC"))
     package, result = str(folder / "network.gpkg"), str(folder / "result.gpkg")
-    outputs = {"OUTPUT_PACKAGE": package} if in_package else {"OUTPUT_POINTS": TEMPORARY, "OUTPUT_OBSERVATIONS": TEMPORARY}
+    outputs = (
+        {"OUTPUT_PACKAGE": package} if in_package else {"OUTPUT_POINTS": TEMPORARY, "OUTPUT_OBSERVATIONS": TEMPORARY}
+    )
     made = processing.run("netadjust:parcels", {"LAYER": lines, "CONTROL": marks, **outputs})
     points, observations = (
-        f"{package}|layername={name}" if in_package else made[f"OUTPUT_{name.upper()}"] for name in ("points", "observations")
+        f"{package}|layername={name}" if in_package else made[f"OUTPUT_{name.upper()}"]
+        for name in ("points", "observations")
     )
     processing.run("netadjust:adjust", {"POINTS": points, "OBSERVATIONS": [observations], "OUTPUT_PACKAGE": result})
     return result
@@ -44,7 +47,9 @@ def test_the_three_steps_with_default_settings(processing, project, tmp_path, in
     rows = QgsVectorLayer(f"{result}|layername=observations").getFeatures()
     assert [row["obs_id"] for row in rows if row["status"] == "rejected"] == ["51.distance"]
     lots = layer_of(project, "Polygon", "lot:integer", zip(grid.polygons().geometry, range(64)))
-    moved = processing.run("netadjust:apply", {"RESULT": result, "LAYER": lots, "OUTPUT_MOVED": TEMPORARY})["OUTPUT_MOVED"]
+    moved = processing.run("netadjust:apply", {"RESULT": result, "LAYER": lots, "OUTPUT_MOVED": TEMPORARY})[
+        "OUTPUT_MOVED"
+    ]
     areas = np.array([(lot["area_new"], lot.geometry().area()) for lot in moved.getFeatures()])
     assert areas[:, 0] == pytest.approx(grid.areas, abs=0.5)
     assert areas[:, 0] == pytest.approx(areas[:, 1])
@@ -59,11 +64,21 @@ def test_curves_measures_and_field_types_survive(processing, project, tmp_path, 
         "MultiSurfaceZM (CurvePolygonZM (CompoundCurveZM (CircularStringZM ({0} 5500020 1 2, {1} 5500024 3 4, "
         "{2} 5500020 5 6),({2} 5500020 5 6, {0} 5500020 1 2))))"
     )
-    cells = [7, 2**40, "007", QDate(2020, 2, 29), QDateTime(QDate(2021, 1, 2), QTime(3, 4, 5)), True, QByteArray(b"\0a")]
+    cells = [
+        7,
+        2**40,
+        "007",
+        QDate(2020, 2, 29),
+        QDateTime(QDate(2021, 1, 2), QTime(3, 4, 5)),
+        True,
+        QByteArray(b"\0a"),
+    ]
     fields = "n:integer big:long code:string(5) day:date at:datetime ok:boolean scan:binary"
     layer = layer_of(project, "MultiSurfaceZM", fields, [(shape.format(500000, 500005, 500010), *cells), (None,)])
     path = str(tmp_path / "moved.gpkg")
-    target = {"OUTPUT_PACKAGE": path} if output == "package" else {"OUTPUT_MOVED": path if output == "file" else TEMPORARY}
+    target = (
+        {"OUTPUT_PACKAGE": path} if output == "package" else {"OUTPUT_MOVED": path if output == "file" else TEMPORARY}
+    )
     made = processing.run("netadjust:apply", {"RESULT": result, "LAYER": layer, **target})
     moved = made["OUTPUT_MOVED"] if output == "temporary" else QgsVectorLayer(f"{path}|layername=moved")
 
@@ -74,6 +89,6 @@ def test_curves_measures_and_field_types_survive(processing, project, tmp_path, 
     assert [first[field.name()] for field in layer.fields()] == cells
     assert first.geometry().asWkt(1) == shape.format(500001, 500006, 500011)
     assert first["area_new"] == pytest.approx(first.geometry().area(), rel=1e-4)
-    assert not second.hasGeometry()
+    assert second.geometry().isEmpty()
     beside_the_apex = QgsFeatureRequest(QgsRectangle(500005, 5500023, 500007, 5500025))
     assert len(list(moved.getFeatures(beside_the_apex))) == 1
