@@ -1,9 +1,10 @@
 #!/bin/sh
 # Runs the tests on QGIS 3.40 with pyproj 3.7, in a Debian 13 chroot that is built in the given folder on first use.
-# Needs root and 2 GB of disk.
+# Further arguments go to pytest. Needs root and 2 GB of disk.
 set -eu
 [ "$(id -u)" = 0 ] || exec sudo sh "$0" "$@"
 root=$1
+shift
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 
 inside() {
@@ -20,4 +21,4 @@ rm -rf "$root/w"
 mkdir -p "$root/w/netadjust"
 (cd "$checkout" && tar --exclude=.git --exclude=__pycache__ --create .) | tar --extract --directory "$root/w/netadjust"
 if [ -d "$checkout/../shared" ]; then cp -r "$checkout/../shared" "$root/w/shared"; fi
-inside 'cd /w/netadjust && sh tools/install_system.sh python3-pytest && python3 -m pytest -q'
+inside 'cd /w/netadjust && sh tools/install_system.sh python3-pytest && python3 -m pytest -q '"$*"

@@ -367,8 +367,8 @@ def every_control_explains_itself_and_fits_a_small_screen(user):
     for place in range(user.panel.tools.choice.count()):
         user.panel.tools.choice.setCurrentIndex(place)
     own = [one for one in user.panel.findChildren((QAbstractButton, QComboBox, QLineEdit)) if one.objectName()]
-    own = [one for one in own if " " in one.objectName() or one.objectName().isalpha()]
-    bare = [one.objectName() for one in own if not (one.toolTip() or one.objectName()[0].isupper())]
+    own = [one for one in own if one.objectName().replace(" ", "").replace("-", "").isalpha()]
+    bare = [one.objectName() for one in own if one.objectName().islower() and not one.toolTip()]
     assert not bare, bare
     size = user.panel.minimumSizeHint()
     assert size.width() <= 420 and size.height() <= 560 and user.window.height() == 768
