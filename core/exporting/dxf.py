@@ -47,7 +47,9 @@ def add_drawing(delivery: Delivery, layers: Sequence[StoredLayer]) -> None:
 
 
 def _content(layers: Sequence[StoredLayer], feedback: Feedback) -> Iterator[bytes]:
-    main = [part for shape in figures(layers[0], slice(None), feedback) for part in shape.parts]
+    main = [
+        part for rows in layers[0].batches() for shape in figures(layers[0], rows, feedback) for part in shape.parts
+    ]
     places = np.concatenate([np.zeros((0, 2)), *(path[:, :2] for part in main for path in part.paths)])
     low, high = (places.min(axis=0), places.max(axis=0)) if len(places) else np.zeros((2, 2))
     span = float(max(high - low)) or 100.0
@@ -64,8 +66,8 @@ def _content(layers: Sequence[StoredLayer], feedback: Feedback) -> Iterator[byte
                 "".join(_entities(layer, rows, size, lettering if layer is layers[0] else None, feedback))
             )
     enlarged = [layer for layer in layers if "scale" in layer.own_fields]
-    for line, layer in enumerate(enlarged, 2):
-        yield lettering.encoded(_text(_NOTES, low[0], low[1] - 2 * line * size, 0, size, _legend(layer)))
+    for line, layer in enumerate(enlarged):
+        yield lettering.encoded(_text(_NOTES, low[0], low[1] - span / 10 - 2 * line * size, 0, size, _legend(layer)))
     yield lettering.encoded(_groups(0, "ENDSEC", 0, "EOF"))
 
 
@@ -112,9 +114,8 @@ def _entities(
         name = next((name for name in names if name in layer.own_fields), None)
         return layer.cells(name, rows) if name else [None] * (rows.stop - rows.start)
 
-    for shape, name, height, state in zip(
-        figures(layer, rows, feedback), own("id"), own("height"), own("status", "role")
-    ):
+    features = zip(figures(layer, rows, feedback), own("id"), own("height"), own("status", "role"))
+    for shape, name, height, state in sorted(features, key=lambda one: _ROW_COLOURS.get(one[3]) == _RED):  # on top
         common = _groups(8, layer.name.upper()) + (_groups(62, _ROW_COLOURS[state]) if state in _ROW_COLOURS else "")
         for part in shape.parts:
             yield from _outline(part, common, height)

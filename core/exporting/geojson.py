@@ -40,7 +40,7 @@ def _content(layer: StoredLayer, feedback: Feedback) -> Iterator[bytes]:
         members.append(f'"crs":{_encode(plane)}')  # as GeoJSON had it before the RFC
     yield f'{{{",".join(members)},"features":['.encode()
     for rows in layer.batches():
-        shapes = list(figures(layer, rows, feedback))
+        shapes = figures(layer, rows, feedback)
         shapes = _on_the_globe(shapes, crs, feedback) if crs else shapes
         features = (
             {"type": "Feature", "properties": dict(zip(layer.columns, cells)), "geometry": _geometry(shape)}

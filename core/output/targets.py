@@ -26,9 +26,8 @@ def check_targets(verb: Verb, package: Path | None, report: Path | None) -> None
 def write_targets(result: Result, package: Path | None, report: Path | None) -> None:
     """The report takes its place only once the GeoPackage has been written."""
     if report:
-        page = result._page()
         with replacing(report) as scratch:
-            scratch.write_bytes(page)
+            scratch.write_bytes(result._page())
             write_targets(result, package, None)
     elif package:
         result.write(package)

@@ -81,9 +81,8 @@ class Result:
 
     def write_report(self, path: str | os.PathLike[str]) -> None:
         """Write the report, one self-contained HTML file."""
-        page = self._page()
         with replacing(Path(path)) as scratch:
-            scratch.write_bytes(page)
+            scratch.write_bytes(self._page())
 
     def _page(self) -> bytes:
         return render(self, self._run, self._sections(self)).encode("utf-8", "replace")
