@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..feedback import Feedback, Message, counted, listed, named
+from ..feedback import Feedback, counted, listed, named
 from ..model.network import AXIS_NAMES
 from ..results.verdict import Verdict
-from ..units import Units
-from .comparison import LENIENT, POWER, Comparison
+from ..units import Unit, Units
+from .comparison import LENIENT, POWER, Analysis, Comparison
 from .epoch import Epoch
 
 _STRAINS = ("ee", "nn", "en")
+_MILLIMETRE = 1e-3
 
 
 def figures(comparison: Comparison, units: Units) -> dict[str, Any]:
@@ -66,7 +67,8 @@ def tell(comparison: Comparison, units: Units, feedback: Feedback) -> None:
         if lacking := [name for name in comparison.ids[np.isnan(comparison.displacements[:, axis])] if name in known]:
             feedback.note(f"The {what} of {named('point', lacking)} is not compared: one epoch lacks it.")
     _tell_of_pieces(comparison, feedback)
-    _tell_of_common_motion(comparison, units, feedback)
+    if amounts := _common_motion(comparison.main, units, _MILLIMETRE):
+        feedback.note(f"As a whole, the stable points differ by {amounts}. That counts as no movement.")
 
 
 def _tell_of_pieces(comparison: Comparison, feedback: Feedback) -> None:
@@ -78,7 +80,7 @@ def _tell_of_pieces(comparison: Comparison, feedback: Feedback) -> None:
                 "itself, so a move of a whole part cannot show."
             )
     if any(piece.scales for piece in pieces):
-        feedback.note("An epoch has no observed scale, so a change of size counts as no movement.")
+        feedback.note("The scale is left free, so a change of size counts as no movement.")
     if any(piece.tilts for piece in pieces):
         feedback.note("An epoch has no observed vertical, so a tilt of the whole counts as no movement.")
     if any(piece.mirrored for piece in pieces):
@@ -88,49 +90,64 @@ def _tell_of_pieces(comparison: Comparison, feedback: Feedback) -> None:
         )
 
 
-def _tell_of_common_motion(comparison: Comparison, units: Units, feedback: Feedback) -> None:
-    """Between observed coordinates, it may be a real movement of everything."""
+def _common_motion(analysis: Analysis, units: Units, least: float) -> str:
+    """What the stable points differ by as a whole, if that is more than ``least`` metres."""
+    piece, stable = analysis.piece, analysis.found.stable
+    gaps = ((piece.after - piece.before + piece.offset) * piece.compared)[stable]
+    shift = gaps.sum(axis=0) / np.maximum(piece.compared[stable].sum(axis=0), 1)
+    amounts = [
+        f"{shift[axis] / unit.factor:,.3f} {unit.name} in {AXIS_NAMES[axis]}"
+        for axis, unit in enumerate((units.coordinate, units.coordinate, units.height))
+        if abs(shift[axis]) >= least
+    ]
+    if (turn := abs(analysis.found.congruence.motion.turn)) * piece.size >= least:
+        amounts.append(f"a turn of {turn / units.angle.factor:.5f} {units.angle.name}")
+    return "" if piece.mirrored else listed(amounts)
+
+
+def _real_motion(comparison: Comparison, units: Units) -> Iterator[str]:
+    """Between observed coordinates, a motion of the whole need not be one of the datum."""
     rows = [epoch.adjustment.network.observations for epoch in comparison.epochs]
-    is_absolute = all((own.use & (own.ends[:, 1] < 0) & (own.source_row >= 0)).any() for own in rows)
-    for analysis in comparison.analyses[:2] if is_absolute else [comparison.main]:
-        piece, stable = analysis.piece, analysis.found.stable
-        gaps = ((piece.after - piece.before + piece.offset) * piece.compared)[stable].sum(axis=0)
-        shift = gaps / np.maximum(piece.compared[stable].sum(axis=0), 1)
-        amounts = [
-            f"{shift[axis] / unit.factor:,.4f} {unit.name} in {AXIS_NAMES[axis]}"
-            for axis, unit in enumerate((units.coordinate, units.coordinate, units.height))
-            if abs(shift[axis]) >= 1e-4
-        ]
-        if abs(turn := analysis.found.congruence.motion.turn) * piece.size >= 1e-4:
-            amounts.append(f"a turn of {abs(turn) / units.angle.factor:.5f} {units.angle.name}")
-        if amounts and not piece.mirrored:
-            text = f"As a whole, the stable points differ by {listed(amounts)}. That counts as no movement."
-            caution = " Both epochs have observed coordinates, so it may be a real one of them all."
-            feedback.say(Message("warning", text + caution) if is_absolute else Message("note", text))
+    if all((own.use & (own.ends[:, 1] < 0) & (own.source_row >= 0)).any() for own in rows):
+        for analysis in comparison.analyses[:2]:
+            least = np.fmin.reduce(analysis.detectable) / math.sqrt(analysis.found.stable.sum())
+            if amounts := _common_motion(analysis, units, max(least, _MILLIMETRE)):
+                yield f"Both epochs have observed coordinates, so the stable points may all have moved, by {amounts}."
 
 
-def verdict(comparison: Comparison, units: Units, detectable: np.ndarray) -> Verdict:
-    status, ids, unit = comparison.status, comparison.ids, units.length_sd
-    moved, doubts = status == "moved", list(_doubts(comparison))
-    lengths = np.sqrt(np.nansum(comparison.displacements**2, axis=1))
-    if not moved.any():
-        findings = doubts
-        if np.isfinite(detectable).any():
-            typical, worst = (pick(detectable) / unit.factor for pick in (np.nanmedian, np.nanmax))
-            findings = [
-                *doubts,
-                f"A move of {typical:.2g} {unit.name} at a typical point, and of {worst:.2g} {unit.name} at the "
-                f"weakest, would have been found {100 * POWER:g} times in 100.",
-            ]
-        return Verdict("check" if doubts else "good", f"None of the {len(ids):,} points has moved.", tuple(findings))
-    order = np.flatnonzero(moved)[np.argsort(-lengths[moved], kind="stable")]
-    sizes = listed(f"{ids[row]} by {_rounded(lengths[row] / unit.factor)} {unit.name}" for row in order)
-    stable = ids[(status == "stable") | (status == "held")]
-    findings = [f"Moved: {sizes}."]
-    if len(stable):
-        findings.append(f"The moves are measured from the stable {named('point', stable)}.")
-    headline = f"{moved.sum():,} of {counted(len(ids), 'point')} {'has' if moved.sum() == 1 else 'have'} moved."
-    return Verdict("check", headline, (*findings, *doubts))
+def verdict(comparison: Comparison, units: Units) -> Verdict:
+    ids, unit, detectable = comparison.ids, units.length_sd, comparison.detectable
+    moved, doubts = comparison.status == "moved", [*_real_motion(comparison, units), *_doubts(comparison)]
+    if moved.any():
+        headline = f"{moved.sum():,} of {counted(len(ids), 'point')} {'has' if moved.sum() == 1 else 'have'} moved."
+        return Verdict("check", headline, (*_moves(comparison, unit), *doubts))
+    findings = list(doubts)
+    if np.isfinite(detectable).any():
+        typical, worst = (_rounded(pick(detectable) / unit.factor) for pick in (np.nanmedian, np.nanmax))
+        findings.append(
+            f"A move of {typical} {unit.name} at a typical point, and of {worst} {unit.name} at the weakest, would "
+            f"have been found {100 * POWER:g} times in 100."
+        )
+    return Verdict("check" if doubts else "good", f"None of the {len(ids):,} points has moved.", tuple(findings))
+
+
+def _moves(comparison: Comparison, unit: Unit) -> Iterator[str]:
+    """In a long network, the errors that add up along it can dwarf a move that its neighbours show clearly."""
+    ids, status = comparison.ids, comparison.status
+    rows = np.flatnonzero(status == "moved")
+    sd = np.sqrt(np.maximum(np.nansum(np.einsum("nii->ni", comparison.covariances[rows]), axis=1), 0))
+    drowned = sd > comparison.detectable[rows] / 2
+    moves = np.where(drowned[:, None], comparison.relative_moves[rows], comparison.displacements[rows])
+    lengths = np.sqrt(np.nansum(moves**2, axis=1)) / unit.factor
+    order = np.argsort(-lengths, kind="stable")
+    yield f"Moved: {listed(f'{ids[rows[i]]} by {_rounded(lengths[i])} {unit.name}' for i in order)}."
+    if len(stable := ids[(status == "stable") | (status == "held")]):
+        yield f"The moves are measured from the stable {named('point', stable)}."
+    if drowned.any():
+        yield (
+            f"Errors add up along the network, so the size above for {named('point', ids[rows[drowned]], 5)} is that "
+            "against the stable neighbours (the fields rel_), which is much more certain than the arrow."
+        )
 
 
 def _rounded(number: float) -> str:
@@ -154,10 +171,12 @@ def _doubts(comparison: Comparison) -> Iterator[str]:
             )
         elif 2 * stable.sum() <= len(stable):
             yield (
-                f"Only {stable.sum():,} of {len(stable):,} points agree with each other, which may be chance. Name the "
+                f"Only {stable.sum():,} of {len(stable):,} points kept their shape, which may be chance. Name the "
                 "points on firm ground in 'stable-points'."
             )
     yield from _doubts_of_shape(comparison)
+    if noise.dof is not None and comparison.global_test.square < 1e-6 * comparison.global_test.dof:
+        yield "The epochs agree far better than their errors allow. Are they the same observations?"
     if noise.agreement == "failed":
         factors = listed(f"{epoch.solution.variance_factor:.3g}" for epoch in comparison.epochs)
         own = " Each epoch is weighted by its own." * (noise.variances[0] != noise.variances[1])
@@ -169,12 +188,12 @@ def _doubts(comparison: Comparison) -> Iterator[str]:
 def _doubts_of_shape(comparison: Comparison) -> Iterator[str]:
     strain, whole = comparison.strain, comparison.main.whole
     if strain and comparison.test(whole.square, whole.dof).verdict == "failed" and whole.dof > 2 * strain.dof:
-        rest = comparison.test(whole.square - strain.square, whole.dof - strain.dof)
-        if rest.verdict == "passed" and strain.square > whole.square / 2 + comparison.noise.critical(
-            strain.dof, LENIENT
-        ):
+        rest, critical = whole.square - strain.square, comparison.noise.critical
+        if rest < min(critical(whole.dof - strain.dof, LENIENT), strain.square - critical(strain.dof, LENIENT)):
             largest, smallest, _ = strain.principal
-            cause = " That is a change of scale: check the distance meter." * (largest - smallest < abs(largest) / 4)
+            cause = " That is a change of scale: check the distances, or set 'free-scale'." * (
+                largest - smallest < abs(largest) / 4
+            )
             yield f"One strain explains all the change, from {1e6 * smallest:+.1f} to {1e6 * largest:+.1f} ppm.{cause}"
     if comparison.stable_test.verdict == "failed":
         yield (

@@ -64,6 +64,7 @@ class Assessor:
             np.array([noise.critical(dimensions, share) for dimensions in range(4)])
             for share in ((1 - _DATUM_SHARE) / tests, _DATUM_SHARE / tests, 1)
         )
+        self.held = (self.joint.held == piece.compared).all(axis=1)  # fixed in both epochs
         self._pairs = piece.compared[:, :, None] & piece.compared[:, None, :]
         self._blocks = [
             variance * epoch.cofactor_blocks(points)

@@ -76,6 +76,20 @@ class Comparison:
         return self.gathered([np.where(one.piece.compared, one.found.displacements, np.nan) for one in self.analyses])
 
     @cached_property
+    def relative_moves(self) -> np.ndarray:
+        """Against where the other stable points put each point; NaN where they cannot."""
+        return self.gathered(
+            [
+                np.where(one.piece.compared & np.isfinite(one.detectable)[:, None], one.found.congruence.gaps, np.nan)
+                for one in self.analyses
+            ]
+        )
+
+    @cached_property
+    def detectable(self) -> np.ndarray:
+        return self.gathered([analysis.detectable for analysis in self.analyses])
+
+    @cached_property
     def covariances(self) -> np.ndarray:
         masks = (one.piece.compared[:, :, None] & one.piece.compared[:, None, :] for one in self.analyses)
         return self.gathered([np.where(mask, one.found.covariances, np.nan) for mask, one in zip(masks, self.analyses)])
@@ -111,9 +125,11 @@ class Comparison:
         return fit_strain(self.main.piece, self.main.whole.gram)
 
 
-def compare_epochs(epochs: tuple[Epoch, Epoch], noise: Noise, names: list[str], feedback: Feedback) -> Comparison:
+def compare_epochs(
+    epochs: tuple[Epoch, Epoch], noise: Noise, names: list[str], free_scale: bool, feedback: Feedback
+) -> Comparison:
     """``names`` are those of the points that should be stable, if the user knows any."""
-    pieces = [piece for piece in common_pieces(*epochs) if piece.compared.sum() > piece.basis.shape[2]]
+    pieces = [piece for piece in common_pieces(*epochs, free_scale) if piece.compared.sum() > piece.basis.shape[2]]
     if not pieces:
         raise NetworkError(_nothing_shared(*epochs))
     compared = {name for piece in pieces for name in epochs[0].ids[piece.points[0]]}
@@ -126,7 +142,7 @@ def compare_epochs(epochs: tuple[Epoch, Epoch], noise: Noise, names: list[str], 
     for number, piece in enumerate(pieces):
         feedback.stage(0.6 + 0.2 * number / len(pieces), "Looking for the stable points")
         assessor = Assessor(epochs, noise, piece, tests, feedback.tick)
-        eligible = _eligible(piece, epochs[0].ids[piece.points[0]], set(names), feedback)
+        eligible = _eligible(assessor, epochs[0].ids[piece.points[0]], set(names), feedback)
         analyses.append(_analyse(assessor, eligible))
     return Comparison(epochs, noise, analyses)
 
@@ -145,15 +161,17 @@ def _nothing_shared(before: Epoch, after: Epoch) -> str:
     )
 
 
-def _eligible(piece: Piece, ids: np.ndarray, names: set[str], feedback: Feedback) -> np.ndarray:
-    chosen = np.array([name in names for name in ids], bool)
+def _eligible(assessor: Assessor, ids: np.ndarray, names: set[str], feedback: Feedback) -> np.ndarray:
+    """The points that may be stable: those that are named or still fixed, if they are enough, and else all."""
+    piece = assessor.piece
+    chosen = np.array([name in names for name in ids], bool) | assessor.held
     if names and not piece.is_held_by(chosen):
         what = "positions" if piece.placed.any() else "heights"
         feedback.warn(
             f"Too few of the points in 'stable-points' hold the {what} of {named('point', ids, 5)}, so the stable "
             "ones are sought among all of these. Heights need one stable point, and positions two."
         )
-    return chosen if names and piece.is_held_by(chosen) else np.ones(len(ids), bool)
+    return chosen if piece.is_held_by(chosen) else np.ones(len(ids), bool)
 
 
 def _analyse(assessor: Assessor, eligible: np.ndarray) -> Analysis:
@@ -161,15 +179,14 @@ def _analyse(assessor: Assessor, eligible: np.ndarray) -> Analysis:
     congruence, dimensions = found.congruence, piece.compared.sum(axis=1)
     alone = assessor.plain_critical[congruence.dimensions]
     moved = (found.ratio > 1) | (moving_together(assessor, found) & (congruence.squares > alone))
-    held = (assessor.joint.held == piece.compared).all(axis=1)
 
     weakest = np.sort(congruence.strengths, axis=1)[np.arange(len(piece)), 3 - dimensions]
     reach = np.sqrt(assessor.critical[dimensions]) + special.ndtri(POWER)
-    detectable = reach / np.sqrt(np.where((weakest > 0) & ~held, weakest, np.nan))
+    detectable = reach / np.sqrt(np.where((weakest > 0) & ~assessor.held, weakest, np.nan))
 
     has_rival = False
     if eligible.all() and moved.sum() >= _RIVAL_FROM * found.stable.sum() and piece.is_held_by(moved):
         rival = assessor.congruence(moved)
         has_rival = rival.dof > 0 and rival.square <= noise.critical(rival.dof, LENIENT)
     whole = assessor.congruence(np.ones(len(piece), bool))
-    return Analysis(piece, whole, found, eligible, moved, held, detectable, has_rival)
+    return Analysis(piece, whole, found, eligible, moved, assessor.held, detectable, has_rival)

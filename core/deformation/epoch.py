@@ -41,8 +41,9 @@ class Epoch:
     frame: np.ndarray  # turns small vectors of the adjustment into that CRS
 
     @staticmethod
-    def of(name: str, adjustment: Adjustment, feedback: Feedback) -> Epoch:
-        adjustment = _freed(name, adjustment, feedback)
+    def of(name: str, adjustment: Adjustment, trusts_control: bool, feedback: Feedback) -> Epoch:
+        if not (trusts_control and adjustment.network.control.any()):
+            adjustment = _freed(name, adjustment, feedback)
         solution = adjustment.solution
         if not solution.outcome.converged:
             raise NetworkError(f"The adjustment of {name} does not converge. Mend that first, and compare again.")

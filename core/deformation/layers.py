@@ -14,6 +14,7 @@ from ..model.network import AXIS_NAMES
 from ..quality.precision import Covariances
 from ..results.layer import ResultTable, carried_columns
 from ..results.point_layers import drawn_places
+from ..results.schema import Layer
 from ..results.shapes import ellipse_rings, round_down
 from ..styles import compare as styles
 from ..units import Units, positive
@@ -48,10 +49,6 @@ class Layers:
         return Covariances(blocks[:, 0, 0], blocks[:, 1, 1], blocks[:, 0, 1], blocks[:, 2, 2])
 
     @cached_property
-    def detectable(self) -> np.ndarray:
-        return self.comparison.gathered([analysis.detectable for analysis in self.comparison.analyses])
-
-    @cached_property
     def _values(self) -> dict[str, Any]:
         comparison, moves, sd = self.comparison, self.comparison.displacements, self._covariances.sd
         line, ellipse = (math.sqrt(comparison.noise.critical(count)) for count in (1, 2))
@@ -63,7 +60,7 @@ class Layers:
             "distance": np.hypot(moves[:, 0], moves[:, 1]),
             "direction": self._azimuth(np.arctan2(moves[:, 0], moves[:, 1]), math.tau),
             "test": comparison.gathered([analysis.found.ratio for analysis in comparison.analyses]),
-            "detectable": self.detectable,
+            "detectable": comparison.detectable,
             "a": a * ellipse,
             "b": b * ellipse,
             "azimuth": self._azimuth(axis, math.pi),
@@ -71,6 +68,7 @@ class Layers:
         }
         for column, name in enumerate(AXIS_NAMES):
             values[name] = self.coordinates[comparison.points, column]
+            values[f"rel_{name}"] = comparison.relative_moves[:, column]
             values.update({f"d_{name}": moves[:, column], f"sd_{name}": sd[:, column]})
         return values
 
@@ -88,7 +86,7 @@ class Layers:
         size = np.quantile(np.nan_to_num(sizes), 0.9)
         return round_down(max(_SHARE * extent / math.sqrt(len(places)) / size, 1)) if extent and size else 1.0
 
-    def _table(self, layer: Any, values: dict[str, Any], **others: Any) -> ResultTable:
+    def _table(self, layer: Layer, values: dict[str, Any], **others: Any) -> ResultTable:
         crs = self.comparison.epochs[0].adjustment.network.space.crs
         return ResultTable(layer, values, self.units, crs.code if crs else None, **others)
 

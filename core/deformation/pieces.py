@@ -98,7 +98,7 @@ class Piece:
         return (self.after @ motion.matrix.T + motion.shift - self.before) * self.compared
 
 
-def common_pieces(before: Epoch, after: Epoch) -> Iterator[Piece]:
+def common_pieces(before: Epoch, after: Epoch, free_scale: bool) -> Iterator[Piece]:
     """The largest first."""
     row_of = {name: row for row, name in enumerate(after.ids)}
     partner = np.array([row_of.get(name, -1) for name in before.ids], int)
@@ -119,7 +119,7 @@ def common_pieces(before: Epoch, after: Epoch) -> Iterator[Piece]:
             _centred, (before.coordinates[first[rows]], after.coordinates[second[rows]])
         )
         tilts = bool(before.bodies.tilts[one] or after.bodies.tilts[other])
-        scales = bool(before.bodies.scales[one] or after.bodies.scales[other])
+        scales = bool(before.bodies.scales[one] or after.bodies.scales[other] or (free_scale and compared[:, 0].any()))
         early = np.where(np.isnan(early), late, early)
         yield _facing(
             Piece(

@@ -10,11 +10,12 @@ import numpy as np
 
 from ..feedback import counted, named
 from ..results.verdict import Verdict
-from ..units import METRES, Units
+from ..units import Units
 from .fitted import Fitted
 from .outcome import Outcome, Parameter
 
 _SHORT_ARC = math.pi / 2
+_LOOSE_FROM = 0.1  # of the figure's extent
 
 
 def figures(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units) -> dict[str, Any]:
@@ -27,7 +28,7 @@ def figures(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units)
     return {
         **found,
         "points": int(solution.active.sum()),
-        "rms": float(np.sqrt((offsets[solution.active] ** 2).mean())) / units.length_sd.factor,
+        "rms": _rms(offsets, solution.active) / units.length_sd.factor,
         "dof": solution.dof,
         "vtpv": solution.vtpv,
         "variance_factor": fitted.variance_factor,
@@ -40,7 +41,11 @@ def figures(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units)
     }
 
 
-def written(parameter: Parameter, units: Units) -> str:
+def _rms(offsets: np.ndarray, active: np.ndarray) -> float:
+    return float(np.sqrt((offsets[active] ** 2).mean()))
+
+
+def _written(parameter: Parameter, units: Units) -> str:
     """With its sd, where there is one."""
     value, sd = parameter.in_units(units)
     if parameter.sort == "number":
@@ -52,12 +57,20 @@ def written(parameter: Parameter, units: Units) -> str:
 
 def _small(metres: float, units: Units) -> str:
     unit = units.length_sd
-    return f"{metres / unit.factor:,.{round(math.log10(METRES[unit.name] / 1e-4))}f} {unit.name}"
+    return f"{metres / unit.factor:,.{round(math.log10(unit.factor / 1e-4))}f} {unit.name}"
 
 
-def warnings(fitted: Fitted, outcome: Outcome, units: Units) -> Iterator[str]:
+def warnings(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units) -> Iterator[str]:
     if not fitted.solution.converged:
         yield f"The fit has not converged, so its figures mean little. Do the points follow a {fitted.problem.shape}?"
+    shape, active = fitted.problem.shape, fitted.solution.active
+    if fitted.hidden is not None and fitted.hidden.any():
+        yield (
+            f"Most points follow another {shape}, far from {named('point', fitted.problem.ids[fitted.hidden])}. Check "
+            "those coordinates first, or set 'outliers' to snoop."
+        )
+    elif _rms(offsets, active) > _LOOSE_FROM * np.ptp(outcome.outline, axis=0).max():
+        yield f"The offsets are large beside the {shape} itself, so the points hardly follow one."
     if outcome.arc is not None and outcome.arc < _SHORT_ARC:
         weak = "the centre is" if fitted.options["radius"] else "the centre and the radius are"
         yield (
@@ -83,20 +96,22 @@ def _is_mirrored(fitted: Fitted) -> bool:
 
 def verdict(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units, doubts: list[str]) -> Verdict:
     solution, status, shape, ids = fitted.solution, fitted.status, fitted.problem.shape, fitted.problem.ids
-    findings = [f"{parameter.label}: {written(parameter, units)}." for parameter in outcome.parameters]
+    findings = [f"{parameter.label}: {_written(parameter, units)}." for parameter in outcome.parameters]
     count, test = int(solution.active.sum()), fitted.global_test.verdict
-    rms = _small(float(np.sqrt((offsets[solution.active] ** 2).mean())), units)
+    rms = _small(_rms(offsets, solution.active), units)
     level, headline = "good", f"The {shape} fits {counted(count, 'point')} to {rms} (root mean square)."
     if (outliers := int((status == "outlier").sum())) > 0:
         worst, by_chance = int(fitted.excess.argmax()), fitted.options["alpha"] * count
         level = "check" if outliers > by_chance + 3 * math.sqrt(by_chance) or count < 1000 else level
         findings.append(
             f"{counted(outliers, 'outlier')}, where chance gives {by_chance:.2g}. The worst is point {ids[worst]}, "
-            f"{_small(abs(offsets[worst]), units)} off. Check it, or set 'outliers' to snoop."
+            f"{_small(abs(offsets[worst]), units)} off."
+            + " Check it, or set 'outliers' to snoop."
+            * (fitted.options["outliers"] == "flag")
         )
     if (status == "rejected").any():
         findings.append(f"Rejected: {named('point', ids[status == 'rejected'])}.")
-    if test in ("too large", "too small"):
+    if test in ("too large", "too small") and solution.vtpv > 1e-9:
         level = "check" if test == "too large" else level
         findings.append(
             f"The residuals are {math.sqrt(fitted.variance_factor):.3g} times what the sd lead one to expect."
@@ -105,5 +120,6 @@ def verdict(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units,
         )
     if not solution.dof:
         level, headline = "check", f"The points are just enough for a {shape}, so nothing checks them."
-    level = "bad" if not solution.converged else "check" if doubts else level
-    return Verdict(level, headline, (*findings, *doubts))
+    if not solution.converged:
+        return Verdict("bad", f"No {shape} was found.", tuple(doubts))
+    return Verdict("check" if doubts else level, headline, (*findings, *doubts))

@@ -15,6 +15,8 @@ from .helmert import Solution, UndeterminedError, solve
 from .problem import Problem
 
 _ONE_AT_A_TIME = 200  # points; among more, outliers of much the same size are rejected together
+_TRIALS, _SAMPLE = 40, 1000
+_STRAY_FROM = 30  # times the usual offset
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Fitted:
     solution: Solution
     options: Options
     twin: np.ndarray | None = None  # the parameters of another solution that fits as well
+    hidden: np.ndarray | None = None  # gross errors that have drawn the figure to themselves
 
     @property
     def variance_factor(self) -> float:
@@ -61,7 +64,9 @@ class Fitted:
 
 
 def fit_problem(problem: Problem, options: Options, feedback: Feedback) -> Fitted:
-    fitted = _best(problem, problem.use, options, feedback)
+    strays = _strays(problem, options, feedback)
+    fitted = _best(problem, problem.use & ~(strays & (options["outliers"] == "snoop")), options, feedback)
+    fitted = replace(fitted, hidden=strays & fitted.solution.active & (fitted.excess < max(fitted.excess.max(), 1)))
     while options["outliers"] == "snoop" and fitted.excess.max() > 1:
         solution, excess = fitted.solution, fitted.excess
         if solution.dof <= solution.misfits.shape[1]:  # any point could be the wrong one
@@ -73,6 +78,39 @@ def fit_problem(problem: Problem, options: Options, feedback: Feedback) -> Fitte
             break
         fitted = _best(problem, solution.active & ~worst, options, feedback)
     return fitted
+
+
+def _strays(problem: Problem, options: Options, feedback: Feedback) -> np.ndarray:
+    """Points very far from the figure that most follow, by the least median of squares among random triples.
+
+    The outlier test misses such a point, for it draws the figure to itself.
+    """
+    random, model, nothing = np.random.default_rng(0), problem.model, np.zeros(len(problem.use), bool)
+    rows = random.permutation(np.flatnonzero(problem.use))[:_SAMPLE]
+    if len(rows) < 6:
+        return nothing
+    sd = np.sqrt(np.einsum("nii->n", problem.covariances))
+
+    def gaps(parameters: np.ndarray, among: np.ndarray) -> np.ndarray:
+        return np.linalg.norm(model.conditions(parameters, problem.observations[among])[0], axis=1) / sd[among]
+
+    def median(parameters: np.ndarray) -> float:
+        return float(np.sort(gaps(parameters, rows))[len(rows) // 2 + 1])
+
+    triples = (random.choice(rows, 3, replace=False) for _ in range(_TRIALS))
+    triples = (triple for triple in triples if np.ptp(problem.observations[triple, :2], axis=0).any())
+    trials = [
+        one for triple in triples for one in model.starts(problem.observations[triple], problem.covariances[triple])
+    ]
+    if not trials:
+        return nothing
+    best = min(trials, key=median)
+    suspects = problem.use & (gaps(best, ~nothing) > _STRAY_FROM * max(median(best), problem.has_sd, 1e-3))
+    try:
+        without = _best(problem, problem.use & ~suspects, options, feedback) if suspects.any() else None
+    except NetworkError:
+        return nothing
+    return suspects & (without.solution.squares > _STRAY_FROM**2 * without.variance_factor) if without else nothing
 
 
 def _best(problem: Problem, active: np.ndarray, options: Options, feedback: Feedback) -> Fitted:

@@ -48,16 +48,24 @@ def sections(units: Units, result: Result) -> Iterator[str]:
     yield from listing(
         "Displacements",
         table,
-        "id status d_east d_north d_height distance direction test",
+        "id status d_east d_north d_height distance direction",
         table["test"],
         "with the largest test",
         "Later minus earlier, with both epochs in the datum of the stable points.",
     )
     yield from listing(
+        "Moves against the other stable points",
+        table,
+        "id status rel_east rel_north rel_height test detectable",
+        table["test"],
+        "with the largest test",
+        "Each point is compared with where the others put it, so errors that add up along the network do not count.",
+    )
+    yield from listing(
         "Precision of the displacements",
         table,
-        "id sd_east sd_north sd_height a b azimuth ci_height detectable",
-        table["detectable"],
+        "id sd_east sd_north sd_height a b azimuth ci_height",
+        np.fmax(table["a"], table["ci_height"]),
         "least precise",
         f"Ellipses and limits are at {level}.",
     )

@@ -23,17 +23,18 @@ from .reopening import ADJUSTED, reopen
 
 def run(before: Finished, after: Finished, options: Options, feedback: Feedback) -> Result:
     first, second = (Package.of(finished, *ADJUSTED) for finished in (before, after))
-    names = (first.name, second.name) if first.name != second.name else ("the earlier epoch", "the later epoch")
+    names = (first.name, second.name) if first.name != second.name else ("Epoch 1", "Epoch 2")
     feedback.stage(0.02, "Reading the earlier epoch")
     adjustment = reopen(first, feedback)
     units, coordinates = adjustment.units, adjustment.solution.published_coordinates
-    earlier = Epoch.of(names[0], adjustment, feedback)
+    earlier = Epoch.of(names[0], adjustment, options["trust-control"], feedback)
     del adjustment  # with its factor, if the epoch was adjusted again
     feedback.stage(0.3, "Reading the later epoch")
-    epochs = (earlier, Epoch.of(names[1], reopen(second, feedback), feedback).in_crs_of(earlier, feedback))
+    later = Epoch.of(names[1], reopen(second, feedback), options["trust-control"], feedback)
+    epochs = (earlier, later.in_crs_of(earlier, feedback))
 
     noise = common_noise(epochs, options["precision"] == "aposteriori", options["confidence"], feedback)
-    comparison = compare_epochs(epochs, noise, read_ids(options["stable-points"]), feedback)
+    comparison = compare_epochs(epochs, noise, read_ids(options["stable-points"]), options["free-scale"], feedback)
     units = replace(units, length_sd=Unit.of(options["length-sd-unit"]))
     account.tell(comparison, units, feedback)
     layers = Layers(comparison, units, coordinates, options["ellipse-scale"])
@@ -43,7 +44,7 @@ def run(before: Finished, after: Finished, options: Options, feedback: Feedback)
         Run(COMPARE, {"before": [first.name], "after": [second.name]}, options, feedback),
         {"displacements": layers.displacements, "ellipses": layers.ellipses},
         {**account.figures(comparison, units), **settings},
-        account.verdict(comparison, units, layers.detectable),
+        account.verdict(comparison, units),
         partial(report.sections, units),
         report.largest_moves,
     )

@@ -29,7 +29,8 @@ def run(points: Source, target: Source | None, options: Options, feedback: Feedb
     feedback.stage(0.4, "Fitting")
     fitted = fit_problem(pose(shape, clouds, options, feedback), options, feedback)
     outcome, units = outcome_of(fitted), _units(clouds[-1], options)
-    layers, doubts = Layers(fitted, outcome, units), list(account.warnings(fitted, outcome, units))
+    layers = Layers(fitted, outcome, units)
+    doubts = list(account.warnings(fitted, outcome, layers.offsets, units))
     for doubt in doubts:
         feedback.warn(doubt)
     crs, sheets = clouds[-1].crs, dict(zip(("points", "target"), (cloud.sheet for cloud in clouds)))

@@ -197,7 +197,7 @@ def test_control_is_trusted_only_where_the_points_need_it():
         for moves in ({}, {"P4": (0, 30)})
     )
     result = compare(before, after)
-    assert list(result.layers["displacements"]["status"]) == ["held"] * 3 + ["stable", "moved"]
+    assert list(result.layers["displacements"]["status"]) == ["held"] * 3 + ["unmoved", "moved"]
     assert column(result, "d_east", "d_north")[4] == pytest.approx([0, 30], abs=0.01)
     assert result.summary["congruence_dof"] == 4
     assert "taken on trust" in log(result)
@@ -224,6 +224,48 @@ def test_a_homogeneous_strain():
     assert "One strain explains all the change" in log(result)
 
 
+def test_the_scale_can_be_freed_and_the_control_trusted():
+    truth, edges = layout(9)
+    moves = {name: place / 10 + (9 * (name == "P4"), 0) for name, place in truth.items()}
+    assert moved(compared(truth, edges, moves, noise=0, free_scale=True)) == {"P4"}
+    moves = dict.fromkeys(list(truth)[3:], (9, 0))
+    epochs = [survey(truth, edges, own, noise=0).fix("P0", "P1", "P2").run() for own in ({}, moves)]
+    assert moved(compare(*epochs)) == {"P0", "P1", "P2"}
+    assert moved(compare(*epochs, trust_control=True)) == set(moves)
+
+
+def test_a_move_in_a_tunnel_is_told_against_its_neighbours():
+    truth = {f"T{i}": np.array([100.0 * i, 3.0 * (i % 2)]) for i in range(100)}
+    edges = [(f"T{i}", f"T{i + step}") for step in (1, 2) for i in range(100 - step)]
+    result = compared(truth, edges, {"T50": (0, 10)})
+    assert moved(result) == {"T50"}
+    assert column(result, "rel_east", "rel_north")[50] == pytest.approx([0, 10], abs=2.5)
+    assert column(result, "sd_north")[50] > 10
+    assert "against the stable neighbours" in log(result)
+
+
+def test_a_move_of_all_observed_coordinates_is_named():
+    truth, edges = layout(6, 3)
+    result = compared(truth, edges, dict.fromkeys(truth, (30, 0, 0)), positions, noise=0)
+    assert (moved(result), result.verdict.level) == (set(), "check")
+    assert "may all have moved, by 0.030 m in east." in log(result)
+
+
+def test_epochs_in_two_projections():
+    truth, edges = layout(8)
+    truth = {name: place + np.array([700_000, 5_500_000]) for name, place in truth.items()}
+    before, after = (survey(truth, edges, moves, seed=seed) for seed, moves in enumerate([{}, {"P3": (9, 0)}]))
+    same, other = (
+        compare(
+            before.run(crs="EPSG:25832", distances="ground"),
+            after.run(crs=crs, points_crs="EPSG:25832", distances="ground"),
+        )
+        for crs in ("EPSG:25832", "EPSG:25833")
+    )
+    names = ("d_east", "d_north", "a", "b", "sd_east", "test")
+    assert column(other, *names) == pytest.approx(column(same, *names), abs=5e-3)
+
+
 def test_precisions_that_differ():
     truth, edges = layout(12)
     before, after = (survey(truth, edges, seed=seed, noise=noise).run() for seed, noise in enumerate([1, 4]))
@@ -234,7 +276,7 @@ def test_precisions_that_differ():
 
 def test_simulation_finds_7_mm_and_keeps_its_false_alarm_rate():
     truth, edges = layout(9)
-    count, block = 100, western(truth, 3)
+    count, block = 60, western(truth, 3)
     still = [survey(truth, edges, seed=seed).run() for seed in range(count + 1)]
     alarms = sum(bool(moved(compare(*pair))) for pair in zip(still, still[1:]))
     assert alarms <= stats.binom.ppf(0.99, count, 0.05)

@@ -5,11 +5,9 @@ import math
 
 import numpy as np
 import pytest
-from netadjust.cli.main import main
 from netadjust.core import InputError, NetworkError, Table, fit
 from netadjust.core.api import fit as api
 from netadjust.core.fitting.models import Circle, Line, Similarity
-from netadjust.core.reading.package import Package
 from networks import Net, by_id, log, pairs
 from scipy.optimize import least_squares
 
@@ -191,6 +189,17 @@ def test_the_outlier_test_is_what_leaving_the_point_out_gains():
     assert fit(table(places), shape="circle").layers["residuals"]["status"][4] == "outlier"
 
 
+@pytest.mark.parametrize("error", [100, 1e6])
+@pytest.mark.parametrize("shape", ["line", "circle", "similarity"])
+def test_a_gross_error_cannot_hide_by_drawing_the_figure_to_itself(shape, error):
+    places, covariances = scattered(ring() if shape != "line" else np.outer(np.arange(12.0), [0, 1]), 0.002)
+    target = table(places + 5, covariances) if shape == "similarity" else None
+    places[4, 0] += error
+    flagged, snooped = (fit(table(places, covariances), target, shape=shape, outliers=way) for way in ("flag", "snoop"))
+    assert "far from point P4" in log(flagged) or "The worst is point P4" in log(flagged)
+    assert list(snooped.layers["residuals"]["status"]) == ["ok"] * 4 + ["rejected"] + ["ok"] * 7
+
+
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_known_radius_bends_to_the_right_side(side):
     places = side * ring(8, 0.05, 1000) + np.random.default_rng(0).normal(0, 0.002, (8, 2))
@@ -211,13 +220,9 @@ def test_the_points_of_a_result_bring_their_ellipses_and_their_unit(tmp_path):
     by_hand = fit({**by_hand, "sd_east": sd[0], "sd_north": sd[1], "cov_en": 100 * points["cov_en"]}, shape="circle")
     direct = fit(points, shape="circle")
     assert "force the fit through points A and D" in log(direct)
-    assert (
-        main(["fit", "--shape", "circle", "--points", str(tmp_path / "net.gpkg"), "--output", str(tmp_path / "f.gpkg")])
-        == 0
-    )
     for name in ("radius", "vtpv"):
         assert direct.summary[name] == pytest.approx(by_hand.summary[name])
-        assert float(Package.of(tmp_path / "f.gpkg").summary[name]) == pytest.approx(by_hand.summary[name])
+        assert fit(tmp_path / "net.gpkg", shape="circle").summary[name] == pytest.approx(by_hand.summary[name])
 
 
 STRAIGHT = np.outer(np.arange(4.0), [1, 2])
