@@ -20,7 +20,7 @@ def computed_values(observations: Observations, view: View) -> np.ndarray:
 def recorded_shares(observations: Observations, scales: np.ndarray) -> np.ndarray:
     """What each row's plan makes of its true value. ``scales`` are the logarithms of the plans' scales."""
     shares, rows = np.ones(len(observations)), observations.scaled_rows
-    shares[rows] = np.exp(-observations.attribute("power")[rows] * scales[observations.plan[rows]])
+    shares[rows] = np.exp(-observations.attribute("power")[rows] * scales[observations.plan[rows]].clip(-30, 30))
     return shares
 
 
