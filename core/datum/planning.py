@@ -21,7 +21,7 @@ def as_planned(survey: Survey, feedback: Feedback) -> tuple[Survey, np.ndarray]:
     """The survey with those values, and the points whose heights had to be made up."""
     network = survey.network
     observations = network.observations
-    coordinates, marks = _places(network, feedback)
+    coordinates, marks = _places(_with_given(network, network.points.given), feedback)
     made_up = network.needed[:, HEIGHT] & np.isnan(coordinates[:, HEIGHT])
     known = coordinates[np.isfinite(coordinates[:, HEIGHT]), HEIGHT]
     coordinates[made_up, HEIGHT] = level = np.median(known) if len(known) else network.space.mean_height
@@ -35,7 +35,14 @@ def as_planned(survey: Survey, feedback: Feedback) -> tuple[Survey, np.ndarray]:
     values = computed_values(observations, View(network.space, coordinates))
     values = np.where(observations.turning, positive(values), values)
     coordinates[marks, :2] = np.nan
-    return replace(survey, network=network.with_observations(value=values).with_points(given=coordinates)), made_up
+    return replace(survey, network=_with_given(network.with_observations(value=values), coordinates)), made_up
+
+
+def _with_given(network: Network, given: np.ndarray) -> Network:
+    """A plan may name a height as control without giving it. That counts only once the height is there."""
+    points, known = network.points, np.isfinite(given)
+    sd = np.where(known, points.sd, np.nan)
+    return network.with_points(given=given, fixed=points.fixed & known, sd=sd, datum_weight=points.datum_weight * known)
 
 
 def _places(network: Network, feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
