@@ -24,6 +24,7 @@ _ROW_COLOURS = {
     "unused": _GREY,
 }
 _UNIT_CODES = {"m": 6, "ft": 2, "us-ft": 21}
+_MOST_FEATURES = 2_000_000  # about 2 GB
 _LABELS, _HEIGHTS, _NOTES = "labels", "heights", "notes"
 
 
@@ -33,6 +34,11 @@ def add_drawing(delivery: Delivery, layers: Sequence[StoredLayer]) -> None:
         raise InputError(
             "Nothing in this result has a position, so there is nothing to draw. Export it as CSV, or give the points "
             "east and north."
+        )
+    if (count := sum(map(len, drawn))) > _MOST_FEATURES:
+        raise InputError(
+            f"This result has {count:,} features, and the limit for a drawing is {_MOST_FEATURES:,}. Export it as "
+            "shapefiles."
         )
     delivery.add(delivery.output, _content(drawn, delivery.feedback))
     delivery.feedback.note("DXF holds the drawing alone, with neither attributes nor a CRS.")

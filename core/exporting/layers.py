@@ -19,7 +19,8 @@ from ..reading.package import Package
 from ..results.schema import Layer
 from ..table import Table, plain_values
 
-ROWS_AT_ONCE = 5_000
+_ROWS_AT_ONCE = 5_000
+_MAIN = ("points", "moved")
 
 
 @dataclass(frozen=True)
@@ -51,17 +52,17 @@ class StoredLayer:
         return proj.sidecar_wkt(self.crs) if self.crs else None
 
     def batches(self) -> Iterator[slice]:
-        return (slice(first, min(first + ROWS_AT_ONCE, len(self))) for first in range(0, len(self), ROWS_AT_ONCE))
+        return (slice(first, min(first + _ROWS_AT_ONCE, len(self))) for first in range(0, len(self), _ROWS_AT_ONCE))
 
     def cells(self, name: str, rows: slice = slice(None)) -> list[Any]:
         return plain_values(self.columns[name][rows])
 
 
 def read_layers(path: Path, feedback: Feedback) -> list[StoredLayer]:
-    """The main layer comes first: the points, or what the verb lists first."""
+    """The main layer comes first: the points, the moved copy, or what the verb lists first."""
     package, styles, layers = Package.of(path), _default_styles(path), []
     declared = next((verb.layers for verb in VERBS if verb.name == package.verb), ())
-    for layer in sorted(declared, key=lambda layer: layer.name != "points"):
+    for layer in sorted(declared, key=lambda layer: layer.name not in _MAIN):
         feedback.tick()
         if layer.name in package:
             layers.append(_stored(layer, package.table(layer.name), styles.get(layer.name)))

@@ -32,7 +32,7 @@ def add_shapefile(delivery: Delivery, layer: StoredLayer, path: Path) -> None:
     delivery.add(table, dbase_table(layer, delivery.feedback))
     sidecars = {".cpg": "UTF-8", ".prj": layer.prj, ".qml": layer.style}
     for suffix, text in {**sidecars, **dict.fromkeys(_INDEXES)}.items():
-        delivery.add_sidecar(path, suffix, text)
+        delivery.add_sidecar(path, suffix, text, may_replace=path.exists() or table.exists())
     delivery.listed.append((path.name, layer.name, len(layer)))
 
 

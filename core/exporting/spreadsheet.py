@@ -27,9 +27,10 @@ def add_csv(delivery: Delivery, layer: StoredLayer, path: Path, semicolon: bool)
     types = [(placed and _COORDINATES.get(name)) or _GDAL_TYPES[kind] for name, kind in layer.types.items()]
     delivery.add(path, _content(layer, semicolon, delivery.feedback))
     if path.stem == delivery.output.stem or layer.geometry is not None:
-        delivery.add_sidecar(path, ".csvt", ",".join(f'"{name}"' for name in types) + "\n")
+        delivery.add_sidecar(path, ".csvt", ",".join(f'"{name}"' for name in types) + "\n", may_replace=True)
     if placed:
-        delivery.add_sidecar(path, ".prj", layer.prj)
+        is_own = path.with_suffix(".csvt").exists() and not path.with_suffix(".shp").exists()
+        delivery.add_sidecar(path, ".prj", layer.prj, may_replace=is_own)
     elif layer.geometry is not None:
         delivery.feedback.note("CSV holds no lines or polygons, only their attributes.")
     delivery.listed.append((path.name, layer.name, len(layer)))

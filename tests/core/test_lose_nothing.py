@@ -189,7 +189,15 @@ def test_a_cancelled_export(runs, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("output", "own"), [("r.csv", "r_observations.csv"), ("r.shp", "r_joins.dbf"), ("r.json", "r_joins.json")]
+    ("output", "own"),
+    [
+        ("r.csv", "r_observations.csv"),
+        ("r.csv", "r.prj"),
+        ("r.shp", "r.prj"),
+        ("r.shp", "r.dbf"),
+        ("r.shp", "r_joins.dbf"),
+        ("r.json", "r_joins.json"),
+    ],
 )
 def test_an_export_spares_the_users_files_beside_it(runs, output, own, tmp_path):
     (tmp_path / own).write_text("obs_id,type,from_id,to_id,value\n")
