@@ -17,6 +17,7 @@ from ..reading.survey import Survey
 from .problems import Problem
 
 _PROBLEMS_LOGGED = 20
+_ODD_SCALE = 0.01
 
 
 def tell_of_settings(survey: Survey, instrument: Instrument, model_is_default: bool, feedback: Feedback) -> None:
@@ -157,6 +158,7 @@ def tell_of_solution(adjustment: Adjustment, problems: list[Problem], feedback: 
         feedback.note(f"The control leaves a datum defect of {solution.defect}, which the datum points take up.")
     if adjustment.options["precision"] == "aposteriori" and not adjustment.a_posteriori:
         feedback.note("There is no redundancy, so the precision is a priori.")
+    _tell_of_scales(adjustment, feedback)
     _tell_of_coincidence(adjustment, feedback)
     _tell_of_twins(adjustment, feedback)
     _tell_of_components(adjustment, feedback)
@@ -179,6 +181,19 @@ def _tell_of_convergence(adjustment: Adjustment, feedback: Feedback) -> None:
             f"Not converged after {outcome.iterations} iterations: the coordinates of {points} still oscillate or "
             "drift, by up to "
             f"{moves.max():.3g} m. Look for a blunder or a weak intersection there, or raise 'max-iterations'."
+        )
+        if adjustment.network.plans.free.any():
+            feedback.warn("Very small plans, each with unknowns of its own, make a network limp. Merge them in 'plan'.")
+
+
+def _tell_of_scales(adjustment: Adjustment, feedback: Feedback) -> None:
+    solution = adjustment.solution
+    odd = np.flatnonzero(np.abs(solution.state.scales) > _ODD_SCALE)
+    if len(odd) and solution.outcome.converged:
+        plans = (f"{adjustment.network.plans.ids[plan]} ({np.exp(solution.state.scales[plan]):.4f})" for plan in odd)
+        feedback.warn(
+            f"No tape is as wrong as the scale of {named('plan', plans)}. Look for a blunder or another unit of length "
+            "there, or for too few ties to other plans."
         )
 
 

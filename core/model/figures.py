@@ -94,7 +94,7 @@ class Offset(Condition):
 
 class OnLine(Offset):
     name = "on_line"
-    synonyms = ("point on line", "collinear", "in line", "straight")
+    synonyms = ("point on line", "collinear", "in line")
     implied = 0.0
 
     def give_clues(self, rows: Rows, view: View, clues: Clues) -> None:

@@ -35,8 +35,8 @@ def external_reliability(solution: Solution, mdb: np.ndarray) -> Reliability:
         sizes = _at_all_points(solution, loads, numbers[points])
         places = np.broadcast_to(points, sizes.shape)
     else:
-        places = observations.ends
-        sizes = _at_own_points(solution, numbers >= 0) * np.nan_to_num(mdb)[:, None]
+        places, sizes = _at_own_points(solution, numbers >= 0)
+        sizes *= np.nan_to_num(mdb)[:, None]
     if not sizes.size:
         return Reliability(np.full(len(mdb), np.nan), np.full(len(mdb), -1), np.full(len(numbers), np.nan), True)
     worst = np.zeros(len(numbers) + 1)
@@ -61,11 +61,12 @@ def _at_all_points(solution: Solution, loads: sparse.csr_matrix, numbers: np.nda
     return np.sqrt(squares)
 
 
-def _at_own_points(solution: Solution, counted: np.ndarray) -> np.ndarray:
-    """By observation and end, for an error of 1."""
+def _at_own_points(solution: Solution, counted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """By observation and end, the point and its shift for an error of 1. Of further points, the one shifted most."""
     ends, unknowns = solution.network.observations.ends, solution.solver.unknowns
     point = np.where(unknowns.gather(counted), unknowns.point, -2).astype(np.int32)
-    squares = np.zeros(ends.shape)
+    more = solution.network.observations.more
+    squares, beyond = np.zeros(ends.shape), np.zeros(len(more.row))
     for influence in solution.redundancy.influences:
         weighted, widths = influence.weighted, np.diff(influence.weighted.indptr)
         shifts, owner = solution.cofactors.in_datum(weighted, influence.product) ** 2, point[weighted.indices]
@@ -73,4 +74,13 @@ def _at_own_points(solution: Solution, counted: np.ndarray) -> np.ndarray:
             solution.solver.feedback.tick()
             own = owner == np.repeat(ends[influence.rows, end].astype(np.int32), widths)
             squares[influence.rows, end] += row_sums(weighted, shifts * own)
-    return np.sqrt(squares)
+        if (among := np.isin(more.row, influence.rows)).any():
+            shape = (len(ends), len(counted) + 2)
+            by_point = sparse.csr_matrix((shifts, (np.repeat(influence.rows, widths), owner + 2)), shape)
+            beyond[among] += np.asarray(by_point[more.row[among], more.point[among] + 2]).ravel()
+    if not len(beyond):
+        return ends, np.sqrt(squares)
+    ends, squares = np.pad(ends, ((0, 0), (0, 1)), constant_values=-1), np.pad(squares, ((0, 0), (0, 1)))
+    order = np.argsort(beyond)  # the largest of a row is written last
+    ends[more.row[order], 3], squares[more.row[order], 3] = more.point[order], beyond[order]
+    return ends, np.sqrt(squares)

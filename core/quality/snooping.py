@@ -17,6 +17,7 @@ from .screening import whole_vectors
 from .statistics import OutlierTest
 
 _ROUNDS = 200
+_ROUNDS_ASTRAY = 8  # in a row without convergence, after which no single rows can be to blame
 _LINEAR_RANGE = 1e4  # of the test's squares: below this part of the largest, the linearisation is renewed
 
 
@@ -34,7 +35,11 @@ def snoop(
     active, retried = observations.use & ~gross, np.full(len(gross), among is not None)
     solution = solver.solve(sd, active)
     twins: dict[int, list[int]] = {}
+    unconverged = 0
     for _ in range(_ROUNDS):
+        unconverged = 0 if solution.outcome.converged or solution.single_step else unconverged + 1
+        if unconverged > _ROUNDS_ASTRAY:
+            break
         solver.feedback.stage(0.66, f"Data snooping: {int((observations.use & ~active).sum())} rejected")
         error, error_sd = estimated_errors(solution, sd)
         squares = np.nan_to_num((error / error_sd) ** 2) * (True if among is None else among)

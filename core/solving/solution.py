@@ -197,7 +197,7 @@ class Solution:
         influences = [Influence(np.arange(len(weight)), scale_rows(design, alone), product)]
         if len(rows := np.flatnonzero(is_correlated)):
             weighted = weights[rows] @ design
-            product = self._inverse.times(weighted, tick)
+            product = self._inverse.times(weighted, tick, alike=True)
             spread = sparse.csr_matrix((product, weighted.indices.copy(), weighted.indptr), weighted.shape)
             absorbed[rows] = np.asarray(spread.multiply(design[rows]).sum(axis=1)).ravel()
             twice_weighted[rows] = row_sums(weighted, product * weighted.data)

@@ -11,7 +11,7 @@ from scipy.linalg import blas, lapack
 from .factor import Factor
 
 _PAIRS_AT_ONCE = 1_500_000
-_NARROW = 24  # entries in a row
+_NARROW, _NARROW_ALONE = 24, 200  # entries in a row
 _DENSE_UP_TO = 5000  # columns
 
 
@@ -27,10 +27,14 @@ class SelectedInverse:
     def at(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return np.asarray(self._upper[np.minimum(first, second), np.maximum(first, second)]).ravel()
 
-    def times(self, rows: sparse.csr_matrix, tick: Callable[[], None]) -> np.ndarray:
-        """``rows`` times the inverse, at the entries that ``rows`` itself has."""
+    def times(self, rows: sparse.csr_matrix, tick: Callable[[], None], alike: bool = False) -> np.ndarray:
+        """``rows`` times the inverse, at the entries that ``rows`` itself has.
+
+        Wide rows are taken together if they are ``alike``, and so share their columns, and else one by one.
+        """
+        narrow = _NARROW if alike else _NARROW_ALONE
         product, widths = np.zeros(rows.nnz), np.diff(rows.indptr)
-        for width in np.flatnonzero(np.bincount(widths[(widths > 0) & (widths <= _NARROW)])).tolist():
+        for width in np.flatnonzero(np.bincount(widths[(widths > 0) & (widths <= narrow)])).tolist():
             i, j = np.triu_indices(width)
             square = np.zeros((width, width), int)
             square[i, j] = square[j, i] = np.arange(len(i))
@@ -42,12 +46,16 @@ class SelectedInverse:
                 columns = rows.indices[slots]
                 entries = self.at(columns[:, i].ravel(), columns[:, j].ravel()).reshape(len(batch), -1)
                 product[slots] = np.einsum("nij,nj->ni", entries[:, square], rows.data[slots])
-        if (widths > _NARROW).any():
-            product[np.repeat(widths > _NARROW, widths)] = self._times_wide(rows[np.flatnonzero(widths > _NARROW)])
+        wide = widths > narrow
+        if wide.any():
+            batches = [np.flatnonzero(wide)] if alike else np.flatnonzero(wide)[:, None]
+            product[np.repeat(wide, widths)] = np.concatenate(
+                [self._times_wide(rows[batch], tick) for batch in batches]
+            )
         return product
 
-    def _times_wide(self, rows: sparse.csr_matrix) -> np.ndarray:
-        """Rows of large correlated blocks, which share their columns."""
+    def _times_wide(self, rows: sparse.csr_matrix, tick: Callable[[], None]) -> np.ndarray:
+        tick()
         columns, place = np.unique(rows.indices, return_inverse=True)
         upper = self._upper[columns][:, columns]
         inverse, rows = upper + sparse.triu(upper, 1).T, sparse.csr_matrix((rows.data, place, rows.indptr))

@@ -7,7 +7,7 @@ import numpy as np
 import pyproj
 import pytest
 from netadjust.core import InputError, adjust, loops
-from networks import CONDITIONS, Net, both_ways, braced_square, columns, fabric, log, lot, pairs, sd_units
+from networks import CONDITIONS, Net, both_ways, braced_square, by_id, columns, fabric, log, lot, pairs, sd_units
 from shapely import wkb
 from test_against_dense import assert_equals_dense
 
@@ -163,7 +163,7 @@ def test_implied_values_need_no_column_and_suit_gon():
 
 
 def test_a_column_named_area_is_no_observation():
-    rows = {"from": ["A"], "to": ["B"], "distance": [100], "area": [7], "offset": [3], "type": ["straight"]}
+    rows = {"from": ["A"], "to": ["B"], "distance": [100], "area": [7], "offset": [3], "type": ["square"]}
     assert list(adjust(CORNERS, rows).layers["observations"]["type"]) == ["distance"]
 
 
@@ -227,3 +227,24 @@ def test_a_new_type_is_one_class(root, tmp_path):
     code = f"import sys; sys.path.append({str(root / 'tests' / 'core')!r})\n{code}"
     run = subprocess.run([sys.executable, "-c", code], cwd=root / "tools", capture_output=True, text=True, check=False)
     assert (run.returncode, run.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("corners", [40, 150])
+def test_a_held_area_of_many_corners_is_shared_out_evenly(corners):
+    turns = np.linspace(0, 2 * np.pi, corners, endpoint=False)
+    points = {"id": list(map(str, range(corners))), "east": 100 * np.sin(turns), "north": 100 * np.cos(turns)}
+    points["sd_east"] = points["sd_north"] = np.full(corners, 10.0)
+    area = corners / 2 * 100.01**2 * np.sin(turns[1])
+    result = adjust(points, columns([{"type": "area", "ring": " ".join(points["id"]), "value": area, "hold": True}]))
+    adjusted, observations = result.layers["points"], result.layers["observations"]
+    assert np.hypot(adjusted["east"], adjusted["north"]) == pytest.approx(np.full(corners, 100.01), abs=1e-6)
+    assert observations["redundancy"][1::2] == pytest.approx(np.sin(turns) ** 2 / corners, abs=1e-6)
+    assert observations["redundancy"][0] == pytest.approx(0, abs=1e-6)
+
+
+def test_a_large_network_looks_at_the_further_points_too(monkeypatch):
+    net = block().fix(*"ABCDEG").observe("distance", "AH", "CH")
+    complete = by_id(net.run(), "observations")
+    monkeypatch.setattr("netadjust.core.quality.reliability.EVERY_POINT_UP_TO", 0)
+    ring = next(row for row in net.run().layers["observations"].rows() if row["more_ids"] == "F;G;D")
+    assert (ring["ext_point"], ring["ext_shift"]) == ("F", pytest.approx(complete[ring["obs_id"]]["ext_shift"]))

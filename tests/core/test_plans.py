@@ -138,3 +138,13 @@ def test_loops_allow_for_the_plans():
 def test_the_log_says_when_column_and_option_do_not_meet():
     assert "set the option 'plans'" in log(fabric(1, 1).run())
     assert "no observation names its plan" in log(braced_square().run(plans="scale"))
+
+
+def test_a_plan_in_links_is_adjusted_and_pointed_out():
+    net = fabric(4, 2, seed=9)
+    for row in net.rows:
+        if (row["type"], row["plan"]) == ("distance", "DP1-0"):
+            row.update(value=row["value"] * net.plans["DP1-0"][1] / 0.201168, sd=25)
+    result = net.run(plans="both")
+    assert "the scale of plan DP1-0 (0.2012)" in log(result)
+    assert net.worst_error(result) < 0.03
