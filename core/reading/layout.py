@@ -124,11 +124,12 @@ def _wide_entries(sheet: Sheet, wide: list[str], rows: np.ndarray) -> list[Entry
     entries = []
     aimed = sheet.text("to_id") != "" if wide else rows
     order = list(sheet.table.columns)
+    is_blank = sheet.planned and not any(sheet.filled(role).any() for name in wide for role in (name, f"sd_{name}"))
     for name in sorted(wide, key=lambda role: order.index(sheet.columns[role if role in sheet else f"sd_{role}"])):
         free = rows & ~aimed if SCALAR_KINDS[name].ends == 1 else rows  # beside a target, whose height would it be?
         filled = free & sheet.filled(name) if free.any() else free
         if sheet.planned:
-            filled = filled | (free & sheet.filled(f"sd_{name}"))
+            filled = filled | (free & (sheet.filled(f"sd_{name}") | (is_blank and SCALAR_KINDS[name].ends > 1)))
         if filled.any():
             entries.append(Entry(code_of(name), filled, name, _sd_role(sheet, name), f".{name}"))
         else:

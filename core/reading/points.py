@@ -27,7 +27,7 @@ def read_points(sheet: Sheet, given: np.ndarray, drawn: np.ndarray, units: Units
             f"sd_{name}",
             "a standard deviation must be greater than 0. Leave it empty for a new point, or use the column 'fix'.",
         )
-        lacking = (sd[:, axis] > 0) & np.isnan(given[:, axis])
+        lacking = (sd[:, axis] > 0) & np.isnan(given[:, axis]) & (axis < 2 or not sheet.planned)
         sheet.fault(lacking, f"sd_{name}", f"there is a standard deviation, but no {name}. Give both or neither.")
     both = (fixed & (sd > 0)).any(axis=1)
     if both.any():
@@ -99,6 +99,8 @@ def _axes(sheet: Sheet, role: str, given: np.ndarray) -> np.ndarray:
     named_axes = np.array([[letter in (meaning or "") for letter in "enh"] for meaning in meanings], bool)
     named_axes = named_axes.reshape(-1, 3)[codes]
     everything = np.array([meaning == "*" for meaning in meanings], bool)[codes]
+    if sheet.planned:  # a design makes up the heights that it lacks
+        known[:, 2] |= named_axes[:, 2] | (not known[:, 2].any())
     unreadable = np.column_stack([sheet.filled(name) for name in AXIS_NAMES]) & ~known
     lacking = (named_axes & ~known & ~unreadable) | (everything & ~(known | unreadable).any(axis=1))[:, None]
     sheet.fault(

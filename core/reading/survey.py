@@ -66,7 +66,7 @@ def read_survey(
     feedback.stage(0.02, "Reading the input")
     point_sheets, sheets = opened([points], vocabulary.POINTS), opened(observations, vocabulary.OBSERVATIONS)
     _refuse_twins(sheets)
-    for sheet in sheets:
+    for sheet in (*point_sheets, *sheets):
         sheet.planned = planned
     correlation_sheets = opened([] if correlations is None else [correlations], vocabulary.CORRELATIONS)
     positions = None
