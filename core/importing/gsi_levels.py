@@ -14,6 +14,7 @@ from .level_lines import Leg, name_points
 _ALONE, _BACK, _FORE, _SIDE = 330, (331, 335), (332, 336), (333, 334)
 _READINGS = (_ALONE, *_BACK, *_FORE, *_SIDE)
 _DISTANCE, _HEIGHT = 32, 83
+_OF_TOTAL_STATIONS = (21, 22, 81, 82, 84, 88)
 _BACK_FIRST, _CHECK_OF_LEVEL = ("1", "2"), "10"  # the methods BF and BFFB; the others alternate
 _ROUNDING = 0.002  # metres
 _SPECIAL = re.compile(r"([?!])\.*(\d+)", re.ASCII)  # a method, or a reading to be repeated
@@ -57,7 +58,7 @@ class Levelling:
             self._repeat(int(special[2]))
         elif block.has_any(*_READINGS):
             self._read(block)
-        elif _HEIGHT in block and not block.has_any(21, 22, 81, 82):
+        elif _HEIGHT in block and not block.has_any(*_OF_TOTAL_STATIONS):
             name, height = block.text(NAME), block.length(_HEIGHT)
             is_carried = self._setups and (self._setups[-1].readings or self._method == _CHECK_OF_LEVEL)
             if name and height is not None and (not is_carried or block.is_keyed(_HEIGHT)):

@@ -15,7 +15,7 @@ from .job import Job, RecordError, excerpt, lines_in_words
 _STATION_NAME, _DIRECTION, _ZENITH, _ORIENTATION, _SLOPE, _DISTANCE, _RISE = 16, 21, 22, 25, 31, 32, 33
 _TARGET, _STATION, _TARGET_HEIGHT, _INSTRUMENT_HEIGHT = (81, 82, 83), (84, 85, 86), 87, 88
 _STATION_CODES, _TARGET_HEIGHT_CODE = ("2", "21"), "3"
-_SAME_COORDINATE, _NEAR = 0.002, 0.01  # metres
+_SAME_COORDINATE, _NEAR = 0.0025, 0.01  # metres
 
 
 class FieldBook:
@@ -67,7 +67,9 @@ class FieldBook:
         )
 
     def _add(self, sight: Sight, block: Block) -> None:
-        self._setups[-1].sights.append(sight)
+        sights = self._setups[-1].sights
+        sight.hi = sights[-1].hi if sights and sight.hi is None else sight.hi
+        sights.append(sight)
         if sight.computed[0] is not None:
             self._with_coordinates = True
             self._locate(sight.target, block, _TARGET, is_given=False)
@@ -90,9 +92,10 @@ class FieldBook:
         if not block.has_any(*_STATION, _STATION_NAME) and (name is None or hi is None):  # only oriented or raised anew
             self._setups.append(Setup(before.station, before.place, before.hi if hi is None else hi))
             return
-        setup = Setup(name, _place(block, _STATION), before.hi if hi is None and name == before.station else hi)
+        words = _STATION if block.has_any(*_STATION) else _TARGET
+        setup = Setup(name, _place(block, words), before.hi if hi is None and name == before.station else hi)
         if name:
-            self._locate(name, block, _STATION, is_given=True)
+            self._locate(name, block, words, is_given=True)
         if block.is_result(_STATION[0]) and (
             sights := resection_sights(before, setup, self._places, self._with_coordinates)
         ):
@@ -130,10 +133,8 @@ class FieldBook:
             raise RecordError("it has only one of east and north. Complete or remove the line.")
         is_keyed = is_given and any(map(block.is_keyed, indices))
         if is_keyed and name in self._keyed:
-            pairs = zip(self._keyed[name], (east, north, height))
-            if any(
-                abs(old - new) > _SAME_COORDINATE + 1e-6 for old, new in pairs if old is not None and new is not None
-            ):
+            pairs = [pair for pair in zip(self._keyed[name], (east, north, height)) if None not in pair]
+            if any(abs((old or 0) - (new or 0)) > _SAME_COORDINATE for old, new in pairs):
                 self._doubt("other coordinates for a point that had been keyed in; the first ones stand", block.line)
         if is_keyed and name not in self._keyed:
             self._keyed[name] = (east, north, height)

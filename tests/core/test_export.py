@@ -31,6 +31,11 @@ def network(**carried):
     return net.observe("angle", NAMES[:3]).run(crs="EPSG:32633")
 
 
+@pytest.fixture(autouse=True)
+def _without_waiting_for_the_disk(monkeypatch):
+    monkeypatch.setattr("os.fsync", lambda _: None)
+
+
 @pytest.fixture(scope="module")
 def result():
     return network(visits=[1, None, -3, 2**40], seen=[True, False, None, True])

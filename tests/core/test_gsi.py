@@ -137,6 +137,11 @@ def test_a_station_that_every_block_repeats(read):
     assert len(set(rows(read(*lines), "set", kind="direction"))) == 2
 
 
+def test_an_instrument_height_holds_until_the_next(read):
+    result = read(sight("A", "B") + word("88..10", 1500), sight("A", "C"), sight("B", "C") + word("88..10", 1400))
+    assert rows(result, "from_id", "hi", kind="slope") == [("job/line1", 1.5), ("job/line1", 1.5), ("job/line3", 1.4)]
+
+
 def test_what_was_not_measured_is_no_observation(read):
     lines = [
         "110002+00000100 21.102+00000000 22.102+09885300 31..00+00000000",
