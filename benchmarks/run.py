@@ -41,13 +41,17 @@ def job(name: str, shape: str, count: int, *options: str) -> dict:
     return measure([sys.executable, HERE / "job.py", name, shape, count, *options])
 
 
-def shell(network: Builder, folder: Path) -> dict:
-    """The command, from CSV files to a GeoPackage with all layers."""
+def write_csv(network: Builder, folder: Path) -> None:
     for name, columns in (("points", network.points), ("observations", network.observations)):
         with (folder / f"{name}.csv").open("w", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows(
                 [columns, *zip(*(column.tolist() for column in columns.values()))]
             )
+
+
+def shell(network: Builder, folder: Path) -> dict:
+    """The command, from CSV files to a GeoPackage with all layers."""
+    write_csv(network, folder)
     (folder / "netadjust").symlink_to(HERE.parent)
     files = ["--points", "points.csv", "--observations", "observations.csv", "--output", "result.gpkg"]
     return measure([sys.executable, "-m", "netadjust", "adjust", *files], folder)
@@ -125,6 +129,15 @@ def qgis() -> Rows:
         yield ["QGIS, the slowest of four cancels", f"{max(delays):.1f}", "", ""]
 
 
+def panel() -> Rows:
+    yield ["Points", "Observations", "To the verdict s", "Longest freeze s", "Then the map s", "Sort s", "Find s"]
+    with tempfile.TemporaryDirectory() as name:
+        measure([QGIS_PYTHON, HERE.parent / "tools" / "desktop.py", name, "in_panel"])
+        for count, got in json.loads(Path(name, "panel.json").read_text()).items():
+            seconds = (*got["verdict"], got["map"][0], got["sort"][0], got["find"][0])
+            yield [f"{int(count):,}", f"{got['observations']:,}", *(f"{value:.1f}" for value in seconds)]
+
+
 def options() -> Rows:
     yield ["100,000 points", "Total s", "Times the first"]
     settings = ["datum=fixed", "datum=inner", "datum=partial", "datum=pseudoinverse", "distances=ground"]
@@ -162,7 +175,9 @@ def shapes() -> Rows:
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sections = {section.__name__: section for section in (core, command, qgis, options, blunders, shapes, million)}
+    sections = {
+        section.__name__: section for section in (core, command, qgis, panel, options, blunders, shapes, million)
+    }
     for title in sys.argv[1:] or list(sections)[:-1]:
         print(f"\n## {title}\n")
         for number, row in enumerate(sections[title]()):

@@ -2,7 +2,8 @@
 
     desktop.py FOLDER [SCENE ...]
 
-A scene is a generator in tests/desktop, named ``module`` or ``module.scene``. Its screenshots go to the folder.
+A scene is a generator in tests/desktop or benchmarks, named ``module`` or ``module.scene``.
+Its screenshots go to the folder. With DARK in the environment, QGIS has its dark theme on a high-DPI screen.
 """
 
 from __future__ import annotations
@@ -41,7 +42,7 @@ def drive_desktop(pictures: Path, scenes: Sequence[str], dark_and_dense: bool = 
         settings.parent.mkdir(parents=True)
         settings.write_text(OFFLINE_PROFILE + "[UI]\nUITheme=Night Mapping\n" * dark_and_dense)
         job = {"zip": str(make_zip(work)), "pictures": str(pictures.absolute()), "seen": str(work / "seen.json")}
-        job.update(scenes=" ".join(scenes), work=name, tests=str(ROOT / "tests" / "desktop"))
+        job.update(scenes=" ".join(scenes), work=name, root=str(ROOT))
         dropped = ("QT_QPA_PLATFORM", "QGIS_CUSTOM_CONFIG_PATH", "PYTHONPATH", "VIRTUAL_ENV")
         environment = {key: value for key, value in os.environ.items() if key not in dropped}
         environment.update(PATH="/usr/bin:/bin", NETADJUST_JOB=json.dumps(job), QT_SCALE_FACTOR=str(1 + dark_and_dense))

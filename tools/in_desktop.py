@@ -27,7 +27,7 @@ def scenes():
 
 
 def play():
-    sys.path.append(JOB["tests"])
+    sys.path += [str(Path(JOB["root"], folder)) for folder in ("tests/desktop", "benchmarks")]
     pyplugin_installer.instance().installFromZipFile(JOB["zip"])
     user = importlib.import_module("user").User(Path(JOB["pictures"]), Path(JOB["work"]))
     sys.excepthook = lambda *error: raised_in_slots.append("".join(traceback.format_exception(*error)))

@@ -195,7 +195,7 @@ class Session(QObject):
     def keep(self) -> None:
         if (shown := self.shown()) and self.outcome:
             groups.keep(shown, str(self.outcome.summary.get("datum") or ""))
-            self.changed.emit()
+            self._announce()
 
     def has_source(self, layer: str) -> bool:
         return bool(self.outcome and self.outcome.survey and self.outcome.verb.reads_network) and layer in edits.SOURCED

@@ -93,7 +93,7 @@ def _role_rule(role: str, room: str) -> Rule:
     label, shape, colour, size = ROLES[role]
     shrinks = role in ("free", "unused", "datum") and room != "1"
     outer, inner = ({"size": f"{full} * clamp(0.3, {room}, 1)"} if shrinks else {} for full in (size, 0.7))
-    symbol = marker(shape, rgb(colour), rgb(INK), size, **outer)
+    symbol = marker(shape, rgb(colour), rgb(WHITE if colour == INK else INK), size, **outer)
     if role != "unused":
         symbol += marker("circle", rgb(WHITE if colour == INK else INK), rgb(INK, 0), 0.7, **inner)
     return Rule(label, f"\"role\" = '{role}'", symbol)

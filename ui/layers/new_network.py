@@ -30,16 +30,16 @@ def _point_fields() -> dict[str, str]:
         "id:string": tr("Name"),
         "fix:string": tr("Held fixed"),
         "height:double": tr("Height"),
-        "datum:string": tr("Datum point of a free network"),
+        "datum:string": tr("Datum point"),
     }
 
 
 def _observation_fields() -> dict[str, str]:
     return {
         "type:string": tr("Type"),
-        "value:string": tr("Value (an angle may be like 40-47-30)"),
-        "sd:double": tr("SD in mm or seconds (empty: instrument)"),
-        "set:string": tr("Set of directions (if several)"),
+        "value:string": tr("Value"),
+        "sd:double": tr("SD (mm or sec)"),
+        "set:string": tr("Direction set"),
         "hi:double": tr("Instrument height"),
         "ht:double": tr("Target height"),
         "use:boolean": tr("Use"),
@@ -95,7 +95,9 @@ def _observation_form(layer: QgsVectorLayer) -> None:
     )
     layer.setDefaultValueDefinition(place("use"), QgsDefaultValue("true"))
     layer.setFieldConstraint(place("type"), QgsFieldConstraints.Constraint.ConstraintNotNull)
-    layer.setConstraintExpression(place("sd"), '"sd" IS NULL OR "sd" > 0', tr("Greater than 0, or empty"))
+    layer.setConstraintExpression(
+        place("sd"), '"sd" IS NULL OR "sd" > 0', tr("Greater than 0; or empty, for that of the instrument")
+    )
 
 
 def _snap_to(points: QgsVectorLayer) -> None:

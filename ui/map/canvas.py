@@ -48,6 +48,21 @@ def _reveal(canvas: QgsMapCanvas, layer_ids: Sequence[str], always: bool) -> Non
         canvas.refresh()
 
 
+def repaint_once_more(canvas: QgsMapCanvas, layers: Sequence[QgsVectorLayer]) -> None:
+    """A drawing that was under way when layers changed leaves their old picture in the canvas's cache."""
+    layer_ids = [layer.id() for layer in layers]
+
+    def repaint() -> None:
+        canvas.mapCanvasRefreshed.disconnect(repaint)
+        for layer in map(QgsProject.instance().mapLayer, layer_ids):
+            if layer is not None:
+                layer.triggerRepaint(True)
+        QTimer.singleShot(0, canvas.refresh)
+
+    if canvas.isDrawing():
+        canvas.mapCanvasRefreshed.connect(repaint)
+
+
 def point_out(canvas: QgsMapCanvas, layer: QgsVectorLayer, feature: int) -> None:
     """Zoom to a feature with some of its neighbourhood, and flash it."""
     geometry = layer.getFeature(feature).geometry()

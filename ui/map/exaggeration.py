@@ -9,11 +9,12 @@ from ...core.units import METRES
 from ..widgets import tr
 from ..work.outcome import Outcome
 from . import groups, layout, looks
-from .canvas import EllipseScaleBar
+from .canvas import EllipseScaleBar, repaint_once_more
 
 
 class Exaggeration:
     def __init__(self, canvas: QgsMapCanvas) -> None:
+        self._canvas = canvas
         self.bar = EllipseScaleBar(canvas)
 
     def apply(self, outcome: Outcome | None, value: float | None) -> None:
@@ -22,6 +23,7 @@ class Exaggeration:
         if value:
             for layer in layers:
                 looks.exaggerate(layer, value)
+        repaint_once_more(self._canvas, [layer for shown in alike for layer in shown.layers.values()])
         unit = str((outcome and outcome.summary.get("length-sd-unit")) or "mm")
         own = groups.shown_of(outcome.package) if outcome else None
         unit_on_map = METRES[unit] / _metres_in_unit(next(iter(own.layers.values()))) if own else 1.0

@@ -45,12 +45,14 @@ def refresh(layer: QgsVectorLayer, table: ResultTable) -> None:
     labels = [rule.label for rule in look.rules if _ENLARGED.search(rule.label)]
     stating = [rule for rule in _rules(layer) if _ENLARGED.search(rule.label())]
     keyed = {rule.key: rule.label for rule in look.rules if rule.key}
+    before = [rule.label() for rule in stating]
     for rule, in_order in zip(stating, labels if len(labels) == len(stating) else [""] * len(stating)):
         rule.setLabel(keyed.get(rule.ruleKey()) or in_order or _ENLARGED.sub("enlarged", rule.label()))
     if layer.mapTipTemplate() == layer.customProperty(_TIP):
         layer.setMapTipTemplate(_document(style_of(table)).elementsByTagName("mapTip").item(0).toElement().text())
         layer.setCustomProperty(_TIP, layer.mapTipTemplate())
-    _redraw(layer)
+    if before != [rule.label() for rule in stating]:
+        _redraw(layer)
 
 
 def exaggeration_of(layer: QgsVectorLayer) -> float | None:
@@ -119,7 +121,6 @@ def _document(text: str) -> QDomDocument:
 
 
 def _redraw(layer: QgsVectorLayer) -> None:
-    layer.legendChanged.emit()
     if layer.legend():
         layer.legend().itemsChanged.emit()
     layer.triggerRepaint()

@@ -17,6 +17,7 @@ from .model import ListingModel
 
 _MOST_SELECTED = 10_000  # rows whose features are selected on the map with them
 _MOST_WRAPPED = 400
+_SAMPLED = 30  # rows that give the columns their width
 
 
 class TablePage(QWidget):
@@ -65,15 +66,15 @@ class TablePage(QWidget):
         view.verticalHeader().hide()
         view.verticalHeader().setDefaultSectionSize(int((3.4 if self.listing.wraps else 1.35) * line))
         header.setHighlightSections(False)  # which would look at every selected row
-        header.setResizeContentsPrecision(40)
         header.setStretchLastSection(self.listing.wraps)
         header.setSortIndicator(self.listing.first_sorted_by, Qt.SortOrder.DescendingOrder)
         header.setSortIndicatorShown(False)
         self.model.sort(self.listing.first_sorted_by, Qt.SortOrder.DescendingOrder)
+        sample = [self.listing.row(row)[0] for row in self.model.rows[:_SAMPLED].tolist()]
         for place in range(1 if self.listing.wraps else self.model.columnCount()):
-            view.setColumnWidth(
-                place, min(max(view.sizeHintForColumn(place), header.sectionSizeHint(place)), 14 * line)
-            )
+            widest = max((self.fontMetrics().horizontalAdvance(cells[place]) for cells in sample), default=0)
+            padded = widest + int(line * (2.2 if place == 0 and self.model.ticked is not None else 0.8))
+            view.setColumnWidth(place, min(max(padded, header.sectionSizeHint(place)), 14 * line))
         view.setSortingEnabled(True)
         if self.listing.wraps and len(self.listing) <= _MOST_WRAPPED:
             view.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
