@@ -89,6 +89,7 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
         """A refusal waits for the run, where its message reaches the caller instead of only the log."""
         try:
             require_packages()
+            from .destinations import refuse_losses
             from .inputs import take_hold
 
             self._options = given_options(self, self._verb, parameters, context)
@@ -101,6 +102,11 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
                 ]
                 for entry in self._verb.inputs
             }
+            inputs, sinks = (
+                [one for each in declared for one in _values(parameters, key_of(each))]
+                for declared in (self._verb.inputs, self._verb.layers)
+            )
+            refuse_losses(inputs, sinks, context)
         except NetadjustError as refusal:
             self._refusal = refusal
         return True
