@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 from ..earth import proj
-from ..feedback import listed, named
+from ..feedback import named
 from ..units import METRES
-from .job import Job, RecordError, excerpt, is_number, lines_in_words, numbered_lines
-from .starnet_fields import Fields, is_sexagesimal, split_line
+from .job import Job, RecordError, excerpt, lines_in_words
+from .starnet_fields import Fields, split_lines
+from .starnet_guesses import Guesses, likely_settings
 from .starnet_model import complete_rows
 from .starnet_project import Project, is_project, project_beside, read_project
 from .starnet_records import Records
 from .starnet_settings import OF_THE_LISTING, Settings, after_option, option_named
 from .starnet_shots import Shots
+from .starnet_traverses import Traverses
 from .starnet_vectors import Vectors
 from .text import LARGEST_FILE, entries_of, text_of
 
@@ -24,15 +26,13 @@ _RECORD = re.compile(r"\.\w|(C|E|P|[CEP]H|A|D|V|DV|B|M|BM|SS|L|D[BNME]|T[BE]?|G[
 _GLUED = re.compile(r"([A-Z]{1,2})(\d.*)", re.IGNORECASE)
 _NOT_READ = {
     **dict.fromkeys(("P", "PH"), "geodetic positions (P, PH)"),
-    **dict.fromkeys(("CH", "EH"), "ellipsoidal heights (CH, EH)"),
     "G4": "offsets of GPS vectors (G4)",
 }
-_WITH_ZENITH = ("M", "SS", "BM", "DM", "T")
 _MOST_FILES = 100
 
 
 def recognises(head: str) -> bool:
-    lines = [" ".join(words) for _, words, _ in _lines(head) if words]
+    lines = [" ".join(words) for _, words, _ in split_lines(head)]
     records = [line for line in lines if _RECORD.match(line)]
     return is_project(head) or (2 * len(records) > len(lines) and any(re.search(r"\d|^\.", line) for line in records))
 
@@ -49,49 +49,22 @@ def read(text: str, job: Job) -> None:
     reader.finish()
 
 
-def _lines(text: str) -> Iterator[tuple[int, list[str], str]]:
-    """The number, the words and the description of each line. One that ends in a backslash goes on."""
-    begun: list[str] = []
-    for line, written in numbered_lines(text):
-        words, description = split_line(written)
-        if words and words[-1] == "\\":
-            begun += words[:-1]
-        elif words or begun:
-            yield line, begun + words, description
-            begun = []
-    if begun:
-        yield line, begun, ""
-
-
-def _looks_spatial(text: str) -> bool:
-    """By a zenith angle or an HI/HT. No standard error has four decimals and is as large as a zenith angle."""
-    for _, (code, *words), _ in _lines(text):
-        names = 1 if code.upper() in ("DM", "T") or "-" in "".join(words[:1]) else 2 if code.upper() == "BM" else 3
-        third = "".join(words[names + 2 : names + 3]) if code.upper() in _WITH_ZENITH else ""
-        is_zenith = is_sexagesimal(third) or re.fullmatch(r"[1-9]\d\d?\.\d{4,}", third)
-        has_heights = code.upper() in (*_WITH_ZENITH, "D") and len(words) > 2 and "/" in words[-1]
-        if code.upper() in ("V", "DV") or has_heights or is_zenith:
-            return True
-    return False
-
-
 class _Reader:
     def __init__(self, job: Job, project: Project) -> None:
         self._job, self._project, self._shots = job, project, Shots(job)
-        self._records, self._vectors = Records(job, self._shots), Vectors(job)
-        self._by_code = {**self._records.by_code, **self._vectors.by_code}
+        self._records = Records(job, self._shots, project.ground.get("geoid-height", 0) * project.is_grid)
+        self._traverses, self._vectors, self._guesses = Traverses(job, self._shots), Vectors(job), Guesses(job)
+        self._by_code = {**self._records.by_code, **self._traverses.by_code, **self._vectors.by_code}
         self._crs = proj.describe(job.options["crs"]) if job.options["crs"] else None
         self.start = replace(project.settings, scale=1.0) if project.is_grid else project.settings
         self._opened, self._size = [job.path.resolve()], 0
         self._first: Settings | None = None
-        self._assumed: dict[str, None] = {}
         self._idle: list[str] = []
 
     def read(self, text: str, settings: Settings) -> None:
         """Inline options hold to the end of their file."""
-        job, likely_form = self._job, "" if settings.form else "3D" if _looks_spatial(text) else "2D"
-        skipped = []
-        for line, (code, *words), description in _lines(text):
+        job, likely, skipped = self._job, likely_settings(text, settings), []
+        for line, (code, *words), description in split_lines(text):
             name = option_named(code[1:]) if code.startswith(".") else None
             if not (settings.data or name == "DATA"):
                 skipped.append(line)
@@ -107,8 +80,9 @@ class _Reader:
                         settings = after_option(name, words, settings, self.start, job, line)
                     else:
                         metres = METRES[settings.length or job.unstated_unit]
-                        self._record(code, Fields(line, words, description, settings, metres), likely_form)
+                        self._record(code, Fields(line, words, description, settings, metres), likely)
         self._records.end_file()
+        self._traverses.end_file()
         if skipped:
             job.feedback.note(f"{job.name}, {lines_in_words(skipped)}: switched off by .DATA OFF or .END.")
 
@@ -127,29 +101,15 @@ class _Reader:
         with job.reading(path.name):
             self.read(text_of(path, job.options["encoding"], job.feedback), settings)
 
-    def _record(self, written: str, fields: Fields, likely_form: str) -> None:
+    def _record(self, written: str, fields: Fields, likely: Settings) -> None:
         code, glued = written.upper(), _GLUED.fullmatch(written)
         if glued and glued[1].upper() in self._by_code:
             code, fields.words = glued[1].upper(), [glued[2], *fields.words]
         if code not in self._by_code:
             self._job.unsupported(_NOT_READ.get(code, f"records that begin with {excerpt(written)}"), fields.line)
             return
-        settings = fields.settings
-        self._first = self._first or settings
-        options = self._job.options
-        needs_form = code in ("D", "DV", *_WITH_ZENITH) or (
-            code == "C" and len(fields.words) == 5 and is_number(fields.words[3])
-        )
-        assumed = {
-            f"lengths in {self._job.unstated_unit} (.UNITS, or the option 'length-unit')": not settings.length
-            and options["length-unit"] == "auto"
-            and code not in self._vectors.by_code,
-            "north before east (.ORDER NE or EN)": code == "C" and settings.north_first is None,
-            "angles as at-from-to (.ORDER)": code in ("A", "M", "SS") and settings.station_first is None,
-            f"data in {likely_form} (.2D or .3D)": needs_form and not settings.form,
-        }
-        self._assumed.update({text: None for text, applies in assumed.items() if applies})
-        fields.settings = settings if settings.form else replace(settings, form=likely_form)
+        self._first = self._first or fields.settings
+        self._guesses.fill_in(code, fields, likely)
         self._by_code[code](fields)
 
     def finish(self) -> None:
@@ -159,10 +119,7 @@ class _Reader:
         job.length_unit = job.unstated_unit if not first.length else first.length if "ft" in first.length else "m"
         job.angle_unit = "gon" if {s.angle for s in self._shots.settings.values()} == {"gon"} else "deg"
         job.when_placed = self._complete
-        if self._assumed:
-            job.feedback.warn(
-                f"No project or inline option states these, so they are assumed: {listed(self._assumed)}."
-            )
+        self._guesses.tell()
         if self._idle:
             job.feedback.note(
                 f"Only STAR*NET's listing is steered by the {named('option', dict.fromkeys(self._idle))}."

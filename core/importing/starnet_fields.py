@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..reading import angles
 from ..units import RADIANS
-from .job import RecordError, excerpt, is_number, number, positive
+from .job import RecordError, excerpt, is_number, number, numbered_lines, positive
 from .starnet_settings import Settings
 
 FIXED, FREE, DEFAULT, MISSING = "!", "*", "&", "?"
@@ -19,15 +20,29 @@ _QUADRANT = re.compile(r"[NS]\d[\d.-]*[EW]", re.IGNORECASE | re.ASCII)
 _SEXAGESIMAL = re.compile(r"[+-]?\d+-\d+(-\d*)?(\.\d*)?", re.ASCII)
 _COMMA = re.compile(r"[\d+-]*\d,\d+")
 _GLUED = re.compile(r"[!*&]|[^!*&]+")
+_DESCRIPTION = re.compile("['\"\u2018\u2019\u201c]")
+_FULL_MINUTE = re.compile(r"(?<=\d)(-\d+)-60(\.0*)?(?=[EWew]?$)")  # as converters round 59.996 seconds
 
 
-def split_line(text: str) -> tuple[list[str], str]:
-    """The words of a line and its description, without its comment. What may be a decimal comma parts no words."""
-    data, *description = re.split("['\"]", text.partition("#")[0], maxsplit=1)
+def split_lines(text: str) -> Iterator[tuple[int, list[str], str]]:
+    """The number, the words and the description of each line that has words. One that ends in a backslash goes on."""
+    begun: list[str] = []
+    for line, written in numbered_lines(text):
+        data, *description = _DESCRIPTION.split(written.partition("#")[0].rstrip(), maxsplit=1)
+        begun += _words(data.removesuffix("\\"))
+        if begun and not data.endswith("\\"):
+            yield line, begun, "".join(description).strip(" \t'\"")
+            begun = []
+    if begun:
+        yield line, begun, ""
+
+
+def _words(data: str) -> list[str]:
+    """What may be a decimal comma parts none."""
     words = data.split()
     if "," in data:
         words = [part for word in words for part in ([word] if _COMMA.fullmatch(word) else word.split(",")) if part]
-    return words, "".join(description).strip(" \t'\"")
+    return words
 
 
 def is_bearing(word: str) -> bool:
@@ -64,6 +79,12 @@ class Fields:
         first, second, target = self.names(3)
         return (second, first, target) if self.settings.station_first is False else (first, second, target)
 
+    def nothing_more(self) -> None:
+        if self.words:
+            raise RecordError(
+                f"{excerpt(self.words[0])} is one word too many. A description begins with an apostrophe."
+            )
+
     def values(self) -> list[str]:
         """The rest, in which symbols may be written without spaces."""
         return [part for word in self.words for part in _GLUED.findall(word)]
@@ -80,12 +101,12 @@ class Fields:
 
     def angle(self, word: str, what: str) -> float:
         """A plain number is packed as ddd.mmss, unless the unit is another."""
-        unit = self.settings.angle
+        unit, text = self.settings.angle, _FULL_MINUTE.sub(r"\1-59.99999999999", word)
         try:
             if is_bearing(word):
-                return math.radians(angles.bearing(word, unit))
+                return math.radians(angles.bearing(text, unit))
             if not is_number(word):
-                return math.radians(angles.sexagesimal(word))
+                return math.radians(angles.sexagesimal(text))
         except angles.AngleError as error:
             raise RecordError(f"{what} {excerpt(word)} {error}.") from None
         value = number(word, what)
@@ -104,5 +125,7 @@ class Fields:
                 f"the angle {excerpt(word)} stands where a standard error belongs. If the data are three-dimensional, "
                 "write .3D above them, or .3REDUCE to reduce them to the horizontal."
             )
-        unit = RADIANS["mgon" if self.settings.angle == "gon" else "arcsec"] if is_angular else self.metres
-        return positive(word, "the standard error") * unit
+        angular = RADIANS[self.settings.gon_error if self.settings.angle == "gon" else "arcsec"]
+        return positive(word, "the standard error") * (
+            angular if is_angular else self.metres * self.settings.multiplier
+        )

@@ -7,12 +7,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from ..feedback import counted
-from ..units import RADIANS
+from ..units import METRES, RADIANS
 from .job import Job
 from .starnet_settings import Settings
 from .starnet_shots import Shots
 
 _NOTICEABLE = 0.0005  # metres of height
+_DUMMY_SIGHT = 1000  # units of length, at which STAR*NET puts a target on a fixed bearing
 
 
 class Sights:
@@ -76,10 +77,12 @@ def _standard_error(job: Job, shots: Shots, row: int, sights: Sights) -> float:
     station, target = instrument["instrument_centering_error"], instrument["target_centering_error"]
     sideways, upright = math.hypot(station, target), math.sqrt(2) * instrument["vertical_centering_error"]
     length = math.hypot(level, up)
-    if kind == "angle":
-        back = sights.between(cells["from_id"][row], cells["back_id"][row])[0]
+    if kind == "angle" or row in shots.from_bearings:
+        kind, angle = "angle", shots.from_bearings.get(row, cells["value"][row])
+        backsight, far = cells["back_id"].get(row), _DUMMY_SIGHT * METRES[job.length_unit]
+        back = sights.between(cells["from_id"][row], backsight)[0] if backsight else far
         targets = 1 / level**2 + 1 / back**2
-        shared = max(targets - 2 * math.cos(cells["value"][row]) / (level * back), 0)
+        shared = max(targets - 2 * math.cos(angle) / (level * back), 0)
         centring = math.sqrt(target**2 * targets + station**2 * shared)
     else:
         centring = {

@@ -71,7 +71,7 @@ def _base(name: str) -> str:
 
 
 def read_project(text: str, job: Job) -> Project:
-    project, section = Project(Settings(curve=True)), ""
+    project, section = Project(Settings(curve=True, delta=False)), ""
     instruments: dict[str, dict[str, float]] = {"": {}}
     for line, written in numbered_lines(text):
         key, value = [*written.split(None, 1), "", ""][:2]

@@ -1,4 +1,4 @@
-"""The data records of STAR*NET."""
+"""The data records of STAR*NET, but for traverses and vectors."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..model.network import AXIS_NAMES
-from .job import Job, RecordError, excerpt, is_number, positive
-from .starnet_fields import FIXED, FREE, MISSING, SYMBOLS, Fields, is_bearing, is_sexagesimal
+from .job import Job, RecordError, is_number, positive
+from .starnet_fields import FIXED, FREE, SYMBOLS, Fields
 from .starnet_shots import Shots
 
 _LETTERS = dict(zip(AXIS_NAMES, "ENH"))
@@ -22,23 +22,15 @@ class _Set:
     readings: dict[str, float] = field(default_factory=dict)
 
 
-@dataclass
-class _Traverse:
-    """A leg waits for the next line, which names its end. ``back`` is a point, or the azimuth to the backsight."""
-
-    line: int
-    back: str | float | None
-    leg: tuple[str, Fields] | None = None
-
-
 class Records:
-    def __init__(self, job: Job, shots: Shots) -> None:
-        self._job, self._shots = job, shots
+    def __init__(self, job: Job, shots: Shots, geoid_height: float) -> None:
+        self._job, self._shots, self._geoid_height = job, shots, geoid_height
         self._set: _Set | None = None
-        self._traverse: _Traverse | None = None
         self.by_code: dict[str, Callable[[Fields], Any]] = {
             "C": self._coordinates,
             "E": self._elevation,
+            "CH": lambda fields: self._coordinates(fields, self._geoid()),
+            "EH": lambda fields: self._elevation(fields, self._geoid()),
             "A": lambda fields: self._corner(fields, "angle"),
             "M": lambda fields: self._corner(fields, "angle distance vertical"),
             "SS": lambda fields: shots.side_shots.append(self._corner(fields, "angle distance vertical")),
@@ -52,18 +44,21 @@ class Records:
             "DN": lambda fields: self._direction(fields, "direction"),
             "DM": lambda fields: self._direction(fields, "direction distance vertical"),
             "DE": self._end_set,
-            "TB": self._begin_traverse,
-            "T": self._leg,
-            "TE": self._end_traverse,
         }
 
     def end_file(self) -> None:
-        unfinished, self._set, self._traverse = self._traverse, None, None
-        if unfinished:
-            with self._job.record(unfinished.line):
-                raise RecordError("this traverse has no end. Close it with a TE line that names its last station.")
+        self._set = None
 
-    def _coordinates(self, fields: Fields) -> None:
+    def _geoid(self) -> float:
+        """What to take from an ellipsoidal height."""
+        if not self._geoid_height:
+            self._job.feedback.warn(
+                "No project gives a geoid height, so the ellipsoidal heights of CH and EH count as elevations. That is "
+                "right only if all heights of the job are ellipsoidal."
+            )
+        return self._geoid_height
+
+    def _coordinates(self, fields: Fields, geoid: float = 0.0) -> None:
         """In 2D, two words after east and north are their standard errors. Any other number is the elevation."""
         (name,), words = fields.names(1), fields.values()
         axes = ["east", "north"] if fields.settings.north_first is False else ["north", "east"]
@@ -71,24 +66,23 @@ class Records:
             axes.append("height")
             if len(words) == 4 and words[3] not in SYMBOLS:
                 raise RecordError("in 3D, the elevation is followed by three standard errors or by none.")
-        self._place(name, axes, words, fields)
+        self._place(name, axes, words, fields, geoid)
 
-    def _elevation(self, fields: Fields) -> None:
-        self._place(fields.names(1)[0], ["height"], fields.values(), fields)
+    def _elevation(self, fields: Fields, geoid: float = 0.0) -> None:
+        self._place(fields.names(1)[0], ["height"], fields.values(), fields, geoid)
 
-    def _place(self, name: str, axes: list[str], words: list[str], fields: Fields) -> None:
+    def _place(self, name: str, axes: list[str], words: list[str], fields: Fields, geoid: float) -> None:
         job, errors = self._job, words[len(axes) :]
         if len(words) < len(axes) or len(errors) > len(axes):
             raise RecordError(f"the point {name} needs {len(axes)} coordinates, and at most as many standard errors.")
         if len(errors) == 1 < len(axes):
             job.feedback.warn(f"{job.name}: where coordinates have one standard error or symbol, it applies to all.")
             errors *= len(axes)
-        if fields.settings.multiplier != 1:
-            job.feedback.warn(f"{job.name}: .MULTIPLIER is applied to coordinates too. Check that they need it.")
         job.point(name, fields.line, **({"note": fields.description} if fields.description else {}))
         point = job.points[name]
         for axis, word, error in zip(axes, words, [*errors, FREE, FREE, FREE]):
             value, sd = fields.length(word, f"the {axis}"), fields.standard_error(error, False)
+            value -= geoid if axis == "height" else 0
             is_control = _LETTERS[axis] in point.get("fix", "") or f"sd_{axis}" in point
             if is_control and (sd or error == FIXED) and abs(value - point[axis]) > 1e-9:
                 raise RecordError(f"the point {name} already has another {axis} as control. Remove one of the two.")
@@ -121,11 +115,11 @@ class Records:
 
     def _begin_set(self, fields: Fields) -> None:
         self._set = _Set(fields.names(1)[0], self._job.new_set())
-        _nothing_more(fields)
+        fields.nothing_more()
 
     def _end_set(self, fields: Fields) -> None:
         self._set = None
-        _nothing_more(fields)
+        fields.nothing_more()
 
     def _direction(self, fields: Fields, parts: str) -> None:
         """Without a zenith angle, only an earlier reading to the same target shows the second face."""
@@ -138,61 +132,3 @@ class Records:
                 if math.cos(reading - self._set.readings.setdefault(target, reading)) < -0.9999:
                     cells["value"][row] = (reading + math.pi) % math.tau
                     self._shots.turned += 1
-
-    def _begin_traverse(self, fields: Fields) -> None:
-        self.end_file()
-        self._traverse = _Traverse(fields.line, self._reference(fields) if fields.words else None)
-        _nothing_more(fields)
-
-    def _reference(self, fields: Fields) -> str | float:
-        (word,) = fields.names(1)
-        if not (is_bearing(word) or (is_sexagesimal(word) and word not in self._job.points)):
-            return word
-        self._job.feedback.note(
-            "A bearing that begins or ends a traverse is taken as exact, and as pointing away from the traverse. "
-            "With the angle at that station it gives an azimuth."
-        )
-        return fields.angle(word, "the bearing")
-
-    def _leg(self, fields: Fields) -> None:
-        traverse, station = self._reach(fields)
-        traverse.leg = station, fields
-
-    def _reach(self, fields: Fields) -> tuple[_Traverse, str]:
-        """Reads the leg that ends at this line's station."""
-        if (traverse := self._traverse) is None:
-            raise RecordError("this line is in no traverse. Begin one with TB and the name of the backsight.")
-        (target,) = fields.names(1)
-        if traverse.leg:
-            (station, leg), back = traverse.leg, traverse.back
-            traverse.back = station
-            with self._job.record(leg.line):
-                if leg.settings.map_mode or (leg.words and is_bearing(leg.words[0])):
-                    self._shots.read(leg, "azimuth distance vertical", station, target)
-                elif isinstance(back, float):
-                    self._shots.read(leg, "angle distance vertical", station, target, zero=(back, 1))
-                elif back is None and leg.words[:1] != [MISSING]:
-                    raise RecordError("this angle has no backsight. Name it on the TB line.")
-                else:
-                    self._shots.read(leg, "angle distance vertical", station, target, back_id=back)
-        return traverse, target
-
-    def _end_traverse(self, fields: Fields) -> None:
-        traverse, station = self._reach(fields)
-        self._traverse = None
-        if not fields.words:
-            return
-        if len(fields.words) < 2 or not isinstance(traverse.back, str):
-            raise RecordError("a closing angle follows a leg, and is followed by its foresight or a bearing.")
-        angle = fields.words.pop(0)
-        foresight = self._reference(fields)
-        fields.words.insert(0, angle)
-        if isinstance(foresight, float):
-            self._shots.read(fields, "angle", station, traverse.back, zero=(foresight, -1))
-        else:
-            self._shots.read(fields, "angle", station, foresight, back_id=traverse.back)
-
-
-def _nothing_more(fields: Fields) -> None:
-    if fields.words:
-        raise RecordError(f"{excerpt(fields.words[0])} is one word too many. A description begins with an apostrophe.")

@@ -18,17 +18,20 @@ LENGTH_UNITS = {
     "KILOMETERS": "km",
 }
 _ANGLE_UNITS = {"DMS": "dms", "DD": "deg", "DEGREES": "deg", **dict.fromkeys(("GONS", "GON", "GRADS"), "gon")}
+_GON_ERRORS = {"MILLIGONS": "mgon", "SECONDS": "cc", "CC": "cc"}
 _ORDERS = {
     "NE": ("north_first", True),
     "EN": ("north_first", False),
     "ATFROMTO": ("station_first", True),
     "FROMATTO": ("station_first", False),
 }
-_SWITCHES = {"DELTA": "delta", "DATA": "data", "CURVE": "curve", "ADDCENTERING": "add_centring", "MAPMODE": "map_mode"}
+_SWITCHES = {"DELTA": "delta", "DATA": "data", "CURVE": "curve", "ADDCENTERING": "add_centring"}
 _VALUES = {"SCALE": "scale", "MULTIPLIER": "multiplier", "REFRACTION": "refraction"}
+FORMS = ("2D", "3D", "3REDUCE")
 OF_THE_LISTING = ("COPYINPUT", "ELLIPSE", "RELATIVE", "PTOLERANCE", "LOSTSTATIONS")
 _OPTIONS = (
-    *("2D", "3D", "3REDUCE", "UNITS", "ORDER", "SEPARATOR", "INSTRUMENT", "EDM", "NORMALIZE", "INCLUDE", "END"),
+    *("UNITS", "ORDER", "SEPARATOR", "INSTRUMENT", "EDM", "MAPMODE", "NORMALIZE", "INCLUDE", "END"),
+    *FORMS,
     *_SWITCHES,
     *_VALUES,
     *OF_THE_LISTING,
@@ -42,13 +45,14 @@ class Settings:
 
     length: str | None = None
     angle: str = "dms"
+    gon_error: str = "mgon"  # the unit of the standard errors of angles in gon
     north_first: bool | None = None
     station_first: bool | None = None
     form: str | None = None  # 2D, 3D or 3REDUCE
-    delta: bool = False  # horizontal distances and height differences, in place of slope distances and zenith angles
+    delta: bool | None = None  # horizontal distances and height differences, for slope distances and zenith angles
     separator: str = "-"
     data: bool = True
-    map_mode: bool = False
+    map_mode: str = ""  # where T lines hold bearings: whether those are observed as "bearings", or as "angles"
     scale: float = 1.0
     multiplier: float = 1.0
     curve: bool | None = None
@@ -73,18 +77,19 @@ def after_option(name: str, words: list[str], now: Settings, project: Settings, 
     """An option without a value goes back to the project's."""
     first = words[0].upper() if words else ""
     changes: dict[str, Any] = {}
-    if name in ("2D", "3D", "3REDUCE"):
+    if name in FORMS:
         changes["form"] = "3REDUCE" if (name, project.form) == ("3D", "2D") else name
     elif name == "UNITS":
-        changes = units_named(words, job) or {"length": project.length, "angle": project.angle}
+        changes = units_named(words, job) or {key: getattr(project, key) for key in ("length", "angle", "gon_error")}
     elif name == "ORDER":
         changes = orders_named(words) or {"north_first": project.north_first, "station_first": project.station_first}
     elif name == "SEPARATOR":
         changes["separator"] = words[0][0] if words else "-"
-    elif name in _SWITCHES and (name, first[:1]) != ("MAPMODE", "A"):
-        if first not in ("", "ON", "OFF"):
-            raise RecordError(f".{name} is followed by {excerpt(words[0])}. Write ON or OFF.")
-        changes[_SWITCHES[name]] = first != "OFF"
+    elif name == "MAPMODE":
+        switches = [word for word in words if not "ANGLECALC".startswith(word.upper())]
+        changes["map_mode"] = "" if not _is_on(name, switches) else "bearings" if switches == words else "angles"
+    elif name in _SWITCHES:
+        changes[_SWITCHES[name]] = _is_on(name, words)
     elif name in _VALUES:
         read = number if name == "REFRACTION" else positive
         changes[_VALUES[name]] = read(first, f".{name}") if words else getattr(project, _VALUES[name])
@@ -98,9 +103,14 @@ def after_option(name: str, words: list[str], now: Settings, project: Settings, 
         if words and changes["instrument"] is None:
             job.unsupported(f"the standard errors of the instrument {excerpt(words[0])}, which no project gives", line)
     elif (name, first) not in (("NORMALIZE", "ON"), ("NORMALIZE", "")):
-        job.unsupported(f"the inline option .{name[:20]}{' ANGLECALC' * (name == 'MAPMODE')}", line)
-        changes["map_mode"] = now.map_mode or name == "MAPMODE"
+        job.unsupported(f"the inline option .{name[:20]}", line)
     return replace(now, **changes)
+
+
+def _is_on(name: str, words: list[str]) -> bool:
+    if (written := " ".join(words)).upper() not in ("", "ON", "OFF"):
+        raise RecordError(f".{name} is followed by {excerpt(written)}. Write ON or OFF.")
+    return written.upper() != "OFF"
 
 
 def _of_vectors(subject: str, words: list[str]) -> dict[str, Any]:
@@ -121,6 +131,7 @@ def units_named(words: list[str], job: Job) -> dict[str, Any]:
     meanings = {
         **{word: ("length", unit) for word, unit in {**LENGTH_UNITS, **feet}.items()},
         **{word: ("angle", unit) for word, unit in _ANGLE_UNITS.items()},
+        **{word: ("gon_error", unit) for word, unit in _GON_ERRORS.items()},
     }
     return _meant(words, meanings, "unit", ("Meters", "FeetUS", "FeetInt", "DMS", "GONS"))
 

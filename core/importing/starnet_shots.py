@@ -11,6 +11,7 @@ from .starnet_fields import DEFAULT, FIXED, FREE, MISSING, Fields, is_bearing
 from .starnet_settings import Settings
 
 _HORIZONTAL = ("angle", "direction", "azimuth")
+_ENDS = ("from_id", "to_id", "back_id")
 
 
 class Shots:
@@ -21,14 +22,12 @@ class Shots:
         self.settings: dict[int, Settings] = {}
         self.levelled: set[int] = set()
         self.sections: dict[int, float] = {}
+        self.from_bearings: dict[int, float] = {}  # the angles that gave an azimuth, with a fixed bearing
         self.side_shots: list[list[int]] = []
         self.turned = 0
 
-    def read(
-        self, fields: Fields, parts: str, station: str, target: str, zero: tuple[float, int] | None = None, **cells: Any
-    ) -> list[int]:
-        """``cells`` go with the horizontal angle. With a ``zero``, that is turned into an azimuth: it is added to the
-        azimuth there, or taken from it. A line without any value plans its observations."""
+    def read(self, fields: Fields, parts: str, station: str, target: str, **cells: Any) -> list[int]:
+        """``cells`` go with the horizontal angle. A line without any value plans its observations."""
         job, settings, (hi, ht) = self._job, fields.settings, fields.heights()
         kinds, words = _kinds(parts, settings), fields.values()
         errors = dict(zip(kinds, words[len(kinds) :]))
@@ -39,19 +38,21 @@ class Shots:
             job.unsupported("an angle from the backsight to itself; the rest of the line is imported", fields.line)
             del values["angle"]
         if fields.description:
-            job.point(target, fields.line, note=job.points.get(target, {}).get("note") or fields.description)
+            self.describe(target, fields)
         rows = []
         for kind, value in values.items():
             error = errors.get(kind, errors.get("slope", DEFAULT) if kind == "distance" else DEFAULT)
             sd = fields.standard_error(error, kind in (*_HORIZONTAL, "zenith"))
             own = {**(cells if kind in _HORIZONTAL else {}), "use": error != FREE, "hold": error == FIXED}
-            if zero and kind == "angle":
-                kind, value = "azimuth", (zero[0] + zero[1] * value) % math.tau
             name, note = "dh" if kind == "level" else kind, fields.description or None
             rows.append(job.observe(name, fields.line, station, target, value, sd=sd, hi=hi, ht=ht, note=note, **own))
             self.settings[rows[-1]] = settings
         self.levelled.update(rows if parts == "level" else ())
         return rows
+
+    def describe(self, name: str, fields: Fields) -> None:
+        """The first description of a point stays."""
+        self._job.point(name, fields.line, note=self._job.points.get(name, {}).get("note") or fields.description)
 
     def _reduced(self, values: dict[str, float], settings: Settings, rise: float) -> dict[str, float]:
         """To the first face, to the marks, and by a scale factor, which leaves height differences as they are."""
@@ -82,18 +83,25 @@ class Shots:
         """STAR*NET computes side shots after the adjustment, so they must not act on the network."""
         job, cells = self._job, self._job.cells
         aside = {row for rows in self.side_shots for row in rows}
-        known = {cells[end].get(row) for row in range(len(job)) if row not in aside for end in ("from_id", "to_id")}
-        known.update(name for name, point in job.points.items() if "fix" in point or "sd_east" in point)
+        placed, levelled = (
+            {name for name, point in job.points.items() if letter in point.get("fix", "") or sd in point}
+            for letter, sd in (("E", "sd_east"), ("H", "sd_height"))
+        )
+        for row, kind in cells["type"].items():
+            if row not in aside:
+                (levelled if kind == "dh" else placed).update(cells[end].get(row, "") for end in _ENDS)
         repeated = []
         for rows in filter(None, self.side_shots):
-            if (target := cells["to_id"][rows[0]]) in known:
-                cells["use"].update(dict.fromkeys(rows, False))
+            target = cells["to_id"][rows[0]]
+            heights = [row for row in rows if cells["type"][row] in ("zenith", "dh")]
+            if idle := rows if target in placed else heights if target in levelled else []:
+                cells["use"].update(dict.fromkeys(idle, False))
                 repeated.append(target)
-            known.add(target)
+            placed.add(target)
         if repeated:
             job.feedback.note(
                 f"Side shots take no part in the adjustment, so 'use' is false for those to "
-                f"{named('point', dict.fromkeys(repeated))}, where other records give the position."
+                f"{named('point', dict.fromkeys(repeated))}, where other records give the position or the height."
             )
         if self.turned:
             job.feedback.note(f"In the second face, and turned into the first: {counted(self.turned, 'reading')}.")

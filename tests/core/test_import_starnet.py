@@ -58,6 +58,12 @@ TB B
 T A 180-00-00 30
 T D 90-00-00 ?
 TE E 45-00-00 S45-00-00E
+.MAP ON ANG
+TB N10-00-00E B
+T A N50-00-00E 9
+T G S50-00-00E 9
+TE H N5-00-00E A
+EH H 3
 SS A-B-F 10-00-00 20
 L A-C 1.0 60
 .GPS WEIGHT COVARIANCE
@@ -115,6 +121,19 @@ def test_coordinates_with_their_fixity(imported):
         (".3D\n.DELTA ON\nDV 1-2 7 -0.5 1.5/1.25", [("distance", "1", "2", None, 7), ("dh", "1", "2", None, -0.25)]),
         (".3R\nDV 1-2 8 30-00-00", [("distance", "1", "2", None, 4)]),
         (".SCALE 0.5\n.MULT 3\nD 1-2 8", [("distance", "1", "2", None, 12)]),
+        ("BM 1-2 N89-59-60.00E\\\n 7 \u2018pipe", [("azimuth", "1", "2", None, 90), ("distance", "1", "2", None, 7)]),
+        (".UNITS GONS\nTB 350.5\nT 1 100 ?\nTE 2", [("azimuth", "1", "2", None, 50.5)]),
+        ("TB 10.3000\nT 1 80-00-00 ?\nTE 2", [("azimuth", "1", "2", None, 90.5)]),
+        ("TB 10.3\nT 1 80-00-00 ?\nTE 2", [("angle", "1", "2", "10.3", 80)]),
+        (".MAP ON\nTB\nT 1 80-00-00 ?\nTE 2", [("azimuth", "1", "2", None, 80)]),
+        (
+            ".MAP ON ANG\nTB N10-00-00E 0\nT 1 N60-00-00E ?\nT 2 S80-00-00E ?\nTE 3 S10-00-00W 4",
+            [("angle", "1", "2", "0", 50), ("angle", "2", "3", "1", 220), ("angle", "3", "4", "2", 270)],
+        ),
+        (
+            ".MAPMODE ANGLECALC\nTB\nT 1 N0-00-00E ?\nT 2 N90-00-00E ?\nT 3 S30-00-00W ?\nTE 1",
+            [("angle", "1", "2", "3", 330), ("angle", "2", "3", "1", 270), ("angle", "3", "1", "2", 300)],
+        ),
         (".DATA OFF\nD 1-2 8\n.DATA ON\nL 1-2 -0.5 80", [("dh", "1", "2", None, -0.5)]),
         (
             "DB 1\nDM 2 190-00-00 ? 268-00-00\nDN 2 190-00-36\nDE",
@@ -137,6 +156,40 @@ def test_coordinates_with_their_fixity(imported):
 )
 def test_records(lines, expected, imported):
     assert cells(imported(STATED + lines, format="starnet")) == [(*row[:4], approx(row[4])) for row in expected]
+
+
+@pytest.mark.parametrize(
+    ("lines", "types"),
+    [
+        ("M 1-2-3 10-00-00 50 2.50 0.003", "angle distance"),
+        ("M 1-2-3 10-00-00 50 3", "angle distance"),
+        ("M 1-2-3 10-00-00 50 1.234", "angle distance dh"),
+        ("M 1-2-3 10-00-00 50 1 3 0.003 0.01", "angle distance dh"),
+        (".DELTA ON\nM 1-2-3 10-00-00 50 2", "angle distance dh"),
+        ("V 1-2 13.46\nD 1-2 50", "dh distance"),
+        (".3D\nDV 1-2 50 -0.5", "distance dh"),
+        (".DELTA OFF\nV 1-2 13.46", "zenith"),
+        (".UNITS GONS\n.SEP :\nM 1:2:3 10.5 50 99.5", "angle slope zenith"),
+        ("D 1-2 50\n.3D\nDV 1-3 50 80-00-00", "distance slope zenith"),
+        ("D 1-2 50\n.DATA OFF\nV 1-2 80-00-00", "distance"),
+    ],
+)
+def test_without_a_project_the_records_show_their_form(lines, types, imported):
+    result = imported(lines)
+    assert list(result.layers["observations"]["type"]) == types.split()
+    assert ("height differences (.DELTA" in log(result)) == ("dh" in types and ".DELTA" not in lines)
+
+
+def test_the_units_of_standard_errors(imported):
+    lines = ".MULT 2\nC 1 5 5 0.01 0.01\nD 1-2 8 0.003\n.UNITS GONS Seconds\nA 1-2-3 10 5\n.UNITS Millig\nA 1-2-3 10 5"
+    result = imported(STATED + lines)
+    assert cells(result, "sd sd_unit") == [(6, "mm"), (approx(0.5 * 3.24), "arcsec"), (approx(5 * 3.24), "arcsec")]
+    assert (by_id(result)["1"]["east"], by_id(result)["1"]["sd_east"]) == (10, 20)
+
+
+def test_a_traverse_line_describes_its_own_station(imported):
+    rows = by_id(imported("TB 0 'Ring road\nT 1 80-00-00 5 'Pipe\nT 2 70-00-00 5\nTE 3 'Nail"))
+    assert {name: row["note"] for name, row in rows.items()} == {"0": None, "1": "Pipe", "2": None, "3": "Nail"}
 
 
 def test_standard_errors_symbols_and_heights(imported):
@@ -191,6 +244,14 @@ def test_side_shots_do_not_act_on_the_network(imported):
     assert [use for (use,) in cells(result, "use")[::2]] == [True, False, True, False]
 
 
+@pytest.mark.parametrize("height", ["L 1-3 0.01 20", "E 3 0.01 !"])
+def test_a_side_shot_places_a_point_that_has_only_a_height(height, imported):
+    lines = f"C 1 0 0 0 !!!\nC 2 9 0 0 !!!\n{height}\nSS 1-2-3 90-00-00 5 90-00-00"
+    layers = imported(lines).layers
+    point = by_id(adjust(layers["points"], layers["observations"]))["3"]
+    assert (point["east"], point["height"]) == approx((5, 0.01), abs=1e-4)
+
+
 @pytest.fixture
 def project(tmp_path):
     def write(grid=0):
@@ -231,6 +292,26 @@ def test_a_data_file_finds_its_project_and_a_grid_job_is_reduced_by_adjust(proje
     assert cells(result, "value")[2] == approx((math.degrees(math.asin(0.8)),), abs=1e-7)
 
 
+def test_an_angle_from_a_fixed_bearing_is_weighted_as_an_angle(project):
+    path = project()
+    path.with_name("job.dat").write_text(".2D\nTB N0-00-00E\nT A 90-00-00 100\nTE C")
+    centring = 0.005 * math.hypot(1 / 100, 1 / 1000) / SECOND
+    assert cells(import_file(path), "type sd")[0] == ("azimuth", approx(math.hypot(3, centring)))
+
+
+def test_ellipsoidal_heights(project, imported):
+    lines = "CH P 1 2 130 ! ! !\nEH Q 140 !"
+    result = imported(lines)
+    assert ([row["height"] for row in by_id(result).values()], "count as elevations" in log(result)) == (
+        [130, 140],
+        True,
+    )
+    path = project(grid="1\ngeoid_height 47.5")
+    path.with_name("job.dat").write_text(lines)
+    rows = by_id(import_file(path, crs="EPSG:32632"))
+    assert [(rows[name]["height"], rows[name]["fix"]) for name in "PQ"] == [(82.5, "ENH"), (92.5, "H")]
+
+
 def test_only_files_of_the_jobs_own_folder_are_included_and_only_once(imported, tmp_path):
     (tmp_path / "inner").mkdir()
     (tmp_path / "inner" / "more.dat").write_text("D 1-2 8")
@@ -264,6 +345,7 @@ def test_vectors_and_their_factors(imported):
         ("L 1-2 0.5 0.002", "A standard error comes after the length"),
         ("DN 2 10-00-00", "in no set"),
         ("TB 1\nT 2 10-00-00 5", "line 1: this traverse has no end"),
+        (".MAP ON ANG\nTB\nT 1 N10-00-00E 5\nTE 2", "line 4: this traverse is no ring"),
         (".UNITS Varas", "no unit that is known"),
         ("C A 1 2 ! !\nC A 1 3 ! !", "line 2: the point A already has another east"),
         ("G1 A-B 1 2 3\nG2 1 1 1", ".GPS WEIGHT"),
