@@ -26,7 +26,7 @@ def transform(
     Parameters
     ----------
     result
-        What ``adjust`` or ``transform`` gave, or the path of its GeoPackage.
+        What ``adjust``, ``design`` or ``transform`` gave, or the path of its GeoPackage.
     datum_points
         The names of the points that are to move least from their given coordinates. Default: all.
     **options

@@ -22,7 +22,7 @@ EXTEND = choice(
     "Extended free net",
     "none scale strain",
     "Estimate and test a common scale, or a uniform strain, of the observations against the given coordinates of the "
-    "datum points, and keep it out of the adjusted coordinates. Needs a free datum.",
+    "datum points, and keep it out of the adjusted coordinates. Control is then not held, but compared with.",
 )
 
 CHOSEN = (

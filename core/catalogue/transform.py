@@ -12,7 +12,7 @@ TRANSFORM = Verb(
     "Datum change",
     "Moves a finished free or minimally constrained adjustment, with its precision, to other datum points (the "
     "S-transformation). Also gives joins between any points, and their covariance matrix.",
-    (Input("result", "Adjustment", "The GeoPackage that an adjustment wrote.", sort="result"),),
+    (Input("result", "Adjustment", "The GeoPackage that an adjustment or a design wrote.", sort="result"),),
     (
         Option(
             "datum-points",

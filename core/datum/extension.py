@@ -11,10 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from ..errors import InputError, NetworkError
+from ..errors import NetworkError
 from ..feedback import Feedback, named
 from ..model.network import HEIGHT
-from ..preparation import Prepared
 from ..solving.solution import Solution
 from .mapping import MappedSolution
 from .motion import datum_weights, free_spans
@@ -49,21 +48,6 @@ class Extension:
         return float(np.sqrt(max(gradient @ self.cofactors @ gradient, 0) * variance))
 
 
-def refuse_unless_free(prepared: Prepared, kind: str) -> None:
-    if kind == "none":
-        return
-    observations = prepared.network.observations
-    if prepared.datum == "fixed":
-        raise InputError(
-            f"'extend {kind}' needs a free network, and the datum is 'fixed'. Choose the datum 'inner', or mark the "
-            "control in the column 'datum' and choose 'partial'."
-        )
-    holding = np.flatnonzero(observations.use & (observations.ends[:, 1] < 0))
-    if len(holding):
-        rows = named("observation", map(prepared.network.describe, holding.tolist()), 4)
-        raise InputError(f"'extend {kind}' needs a free network, but it is held by {rows}. Set their 'use' to false.")
-
-
 def extend(solution: Solution, given: np.ndarray, kind: str, feedback: Feedback) -> Extension:
     """Start values say nothing of scale or strain, so only coordinates that were ``given`` count."""
     weight = datum_weights(solution) * ~solution.undetermined
@@ -80,6 +64,7 @@ def extend(solution: Solution, given: np.ndarray, kind: str, feedback: Feedback)
         feedback.note(f"The {kind} rests on given coordinates only, which {named('point', ids)} lack in part or whole.")
 
     moved, part = _moved(solution, weight, kind)
+    weight *= moved
     motions, scale_is_free = _motions(free_spans(solution)[part], dimensions)
     strains = _strains(kind, dimensions, scale_is_free, feedback)
     try:
@@ -143,7 +128,6 @@ def _moved(solution: Solution, weight: np.ndarray, kind: str) -> tuple[np.ndarra
                 f"{named('point', ids[carrying[first]], 4)}. Adjust each by itself, or tie them by observations."
             )
         moved[:, axis] = np.isin(part[:, axis], labels)
-    weight *= moved
     return moved, int(part[:, :2][moved[:, :2]][0])
 
 

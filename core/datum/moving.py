@@ -73,7 +73,9 @@ def _freed(adjustment: Adjustment, names: Sequence[str], feedback: Feedback) -> 
 
 
 def _with_datum_points(network: Network, adjustment: Adjustment, names: Sequence[str], feedback: Feedback) -> Network:
-    chosen = point_numbers(adjustment.solution, names, "datum-points")
+    chosen = point_numbers(adjustment.solution, names, "datum-points", lenient=True)
+    if idle := sorted(set(names) - set(network.points.ids[chosen])):
+        feedback.warn(f"The observations do not determine the {named('point', idle)}, so the others carry the datum.")
     weight, stated = np.zeros((len(network.points), 3)), adjustment.survey.network.points.datum_weight.max(axis=1)
     weight[chosen] = np.where(stated > 0, stated, 1)[chosen, None]
     if np.ptp(weight[chosen]):

@@ -63,10 +63,11 @@ def _weakest_join(adjustment: Adjustment) -> list[str]:
     if adjustment.tolerance:
         return [
             f"The join that fares worst is {'-'.join(ids[joins.pairs[row]])}: it reaches "
-            f"{_length(adjustment, reached[row])}, and may {_length(adjustment, allowed[row])}."
+            f"{_length(adjustment, reached[row])}, where {_length(adjustment, allowed[row])} is allowed."
             for row in _largest(reached / np.maximum(allowed, 1e-12))
         ]
     size = joins.covariances.ellipses()[0] * adjustment.multiplier(2)
+    size = np.fmax(size, joins.covariances.sd[:, HEIGHT] * adjustment.multiplier(1))
     return [
         f"The least precise join is {'-'.join(ids[joins.pairs[row]])}: within {_length(adjustment, size[row])}."
         for row in _largest(size)
@@ -96,11 +97,11 @@ def _weakest_check(adjustment: Adjustment) -> list[str]:
             f"Nothing will check {counted(len(unchecked), 'observation')}{', such as' if len(unchecked) > 4 else ':'} "
             f"{rows}. Reach those points a second way, or repeat the observations."
         ]
-    poor = counted(count := int((redundancy < POORLY_CHECKED_BELOW).sum()), "observation")
-    advice = f" That of {poor} is below {POORLY_CHECKED_BELOW:g}: add cross ties, or repeat them." * bool(count)
+    poor = int((redundancy < POORLY_CHECKED_BELOW).sum())
+    advice = f" It is below {POORLY_CHECKED_BELOW:g} in {counted(poor, 'observation')}: add cross ties, or repeats."
     return [
         f"The least checked observation is {adjustment.network.describe(row)}, where an error shows from "
-        f"{_detectable(adjustment, row)} on; its redundancy is {redundancy[row]:.2g}.{advice}"
+        f"{_detectable(adjustment, row)} on; its redundancy is {redundancy[row]:.2g}.{advice if poor else ''}"
         for row in _largest(2 - redundancy)
     ]
 

@@ -15,8 +15,8 @@ MOST_CHOSEN = 300  # points
 _CELLS = 20_000_000  # of the columns that are solved at once
 
 
-def point_numbers(solution: Solution, names: Sequence[str], option: str) -> np.ndarray:
-    """In the order named, each once. They must be in the solution."""
+def point_numbers(solution: Solution, names: Sequence[str], option: str, lenient: bool = False) -> np.ndarray:
+    """In the order named, each once. All must be in the solution; if ``lenient``, some, and only those are given."""
     ids = solution.network.points.ids
     number = {name: row for row, name in enumerate(ids.tolist())} if names else {}
     if unknown := [f"'{name}'" for name in names if name not in number]:
@@ -25,13 +25,13 @@ def point_numbers(solution: Solution, names: Sequence[str], option: str) -> np.n
             f"such as {listed(ids[:3])}, with commas between them."
         )
     chosen = np.array([number[name] for name in dict.fromkeys(names)], int)
-    unsolved = chosen[~solved_coordinates(solution)[chosen].any(axis=1)]
-    if len(unsolved):
+    solved = solved_coordinates(solution)[chosen].any(axis=1)
+    if not (solved.all() or (lenient and solved.any())):
         raise InputError(
-            f"The option '{option}' names the {named('point', ids[unsolved])}, which the observations do not "
+            f"The option '{option}' names the {named('point', ids[chosen[~solved]])}, which the observations do not "
             "determine. Name only points that have a standard deviation."
         )
-    return chosen
+    return chosen[solved]
 
 
 def refuse_too_many(names: Sequence[str], option: str) -> None:

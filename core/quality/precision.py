@@ -54,9 +54,7 @@ def solved_coordinates(solution: Solution) -> np.ndarray:
 
 def point_cofactors(solution: Solution) -> Covariances:
     numbers, solved = solution.solver.unknowns.coordinate, solved_coordinates(solution)
-    entries = [solution.cofactors.at(numbers[:, i], numbers[:, j]) for i, j in _ENTRIES]
-    noise = 1e-14 * max(entry.max(initial=0) for entry in entries)  # what a datum leaves of a variance that it takes
-    entries = [np.where(np.abs(entry) < noise, 0, entry) for entry in entries]
+    entries = _without_noise([solution.cofactors.at(numbers[:, i], numbers[:, j]) for i, j in _ENTRIES])
     return Covariances(
         *(np.where(solved[:, i] & solved[:, j], entry, np.nan) for entry, (i, j) in zip(entries, _ENTRIES))
     )
@@ -79,4 +77,10 @@ def pair_cofactors(solution: Solution, points: Covariances, pairs: np.ndarray) -
         shared = solution.cofactors.at(first[:, i], second[:, j])
         mirrored = shared if i == j else solution.cofactors.at(first[:, j], second[:, i])
         entries.append(own[start] + own[end] - shared - mirrored)
-    return Covariances(*entries)
+    return Covariances(*_without_noise(entries))
+
+
+def _without_noise(entries: list[np.ndarray]) -> list[np.ndarray]:
+    """Rounding leaves a trace of a variance that the datum takes, and that would get an ellipse and an azimuth."""
+    noise = 1e-14 * max(np.nanmax(entry, initial=0) for entry in entries)
+    return [np.where(np.abs(entry) < noise, 0, entry) for entry in entries]

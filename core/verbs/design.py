@@ -26,8 +26,8 @@ from ..styles.datum import planned_observations
 from .network import adjust_prepared, prepare_survey
 
 _UNKNOWN_FIGURES = (
-    "vtpv variance_factor free_vtpv outlier_count rejected_count extend_test extend_value azimuth_1 azimuth_2 "
-    "azimuth_3 elevation_1 elevation_2 elevation_3"
+    "vtpv variance_factor free_vtpv outlier_count rejected_count extend_test extend_value scale g_ee g_nn g_en g_hh "
+    "g_eh g_nh strain_1 strain_2 strain_3 azimuth_1 azimuth_2 azimuth_3 elevation_1 elevation_2 elevation_3"
 )
 _SHIFTS = "d_east d_north d_height"
 _UNKNOWN_FIELDS = {
@@ -50,7 +50,8 @@ def run(
     survey = read_survey(points, observations, correlations, options, feedback, planned=True)
     survey, made_up = as_planned(survey, feedback)
     a_priori = {**options, **NEED_VALUES}
-    adjustment, problems = adjust_prepared(survey, prepare_survey(survey, a_priori, feedback), a_priori, feedback)
+    survey, prepared = prepare_survey(survey, a_priori, feedback)
+    adjustment, problems = adjust_prepared(survey, prepared, a_priori, feedback)
     tell_of_solution(adjustment, problems, feedback)
 
     builders = adjusted_layers(adjustment, problems, np.full(len(adjustment.network.observations), None, object))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ..adjustment import Adjustment, tolerance_of
 from ..catalogue.adjust import CHOSEN
 from ..catalogue.options import INSTRUMENT
-from ..datum.extension import refuse_unless_free
+from ..datum.releasing import released
 from ..diagnosis.account import tell_of_settings, tell_of_start
 from ..diagnosis.problems import Problem, find_problems
 from ..diagnosis.projection import check_crs
@@ -25,24 +25,23 @@ from ..trials.starts import with_best_start
 def read_and_prepare(
     points: Source, observations: Sequence[Source], correlations: Source | None, options: Options, feedback: Feedback
 ) -> tuple[Survey, Prepared]:
-    survey = read_survey(points, observations, correlations, options, feedback)
-    return survey, prepare_survey(survey, options, feedback)
+    return prepare_survey(read_survey(points, observations, correlations, options, feedback), options, feedback)
 
 
-def prepare_survey(survey: Survey, options: Options, feedback: Feedback) -> Prepared:
+def prepare_survey(survey: Survey, options: Options, feedback: Feedback) -> tuple[Survey, Prepared]:
+    survey = released(survey, options, feedback)
     instrument = instrument_of(options, survey.units)
     tell_of_settings(survey, instrument, all(options[option.name] == option.default for option in INSTRUMENT), feedback)
     check_crs(survey.network, feedback)
     prepared = with_best_start(prepare(survey.network, survey.geoid, options["datum"], instrument, feedback), feedback)
     tell_of_start(survey, prepared, feedback)
-    return prepared
+    return survey, prepared
 
 
 def adjust_prepared(
     survey: Survey, prepared: Prepared, options: Options, feedback: Feedback
 ) -> tuple[Adjustment, list[Problem]]:
     tolerance_of(options, survey.units)
-    refuse_unless_free(prepared, options["extend"])
     refuse_too_many_chosen(options)
     return completed(conclude(survey, prepared, options, feedback), feedback)
 

@@ -9,8 +9,9 @@ from ..catalogue.adjust import ADJUST
 from ..datum.moving import move_datum
 from ..errors import InputError
 from ..feedback import Feedback, named
-from ..options import read_ids, settle
+from ..options import Options, read_ids, settle
 from ..reading.package import Package
+from ..table import Table
 from ..trials.conclusion import conclude
 from .network import read_and_prepare
 
@@ -31,16 +32,24 @@ def reopen(package: Package, feedback: Feedback) -> Adjustment:
 
 def retrace(package: Package, quiet: Feedback) -> tuple[Adjustment, Adjustment]:
     """The adjustment that the package began with, and the one that it holds, in its datum and with its extension."""
-    known = {option.name for option in ADJUST.options}
-    options = settle(ADJUST.options, {name: value for name, value in package.options.items() if name in known})
-    points, correlations = package.table("input_points"), next(iter(package.stored("correlations")), None)
-    survey, prepared = read_and_prepare(points, package.stored("observations"), correlations, options, quiet)
+    options = stored_options(package)
+    survey, prepared = read_and_prepare(*stored_input(package), options, quiet)
     first = last = conclude(survey, prepared, options, quiet)
     if package.verb == "transform":
         last = move_datum(first, read_ids(package.options.get(MOVED_TO)), quiet)
     last = last.extended(quiet)
     _check_agreement(package, last)
     return first, last
+
+
+def stored_input(package: Package) -> tuple[Table, list[Table], Table | None]:
+    correlations = next(iter(package.stored("correlations")), None)
+    return package.table("input_points"), package.stored("observations"), correlations
+
+
+def stored_options(package: Package) -> Options:
+    known = {option.name for option in ADJUST.options}
+    return settle(ADJUST.options, {name: value for name, value in package.options.items() if name in known})
 
 
 def _check_agreement(package: Package, adjustment: Adjustment) -> None:

@@ -138,3 +138,15 @@ def test_harveys_straight_traverse(root):
     traces = [(points["sd_east"] ** 2 + points["sd_north"] ** 2).sum() for points in plans]
     assert np.argsort(traces).tolist() == [3, 2, 1, 0]
     assert adjust(*files, fixed_points="1,15").summary["global_test"] == "passed"
+
+
+def test_a_plan_tells_how_well_a_strain_will_be_found_and_not_its_size():
+    net = braced_square(roughness=0)
+    plan, result = design(*without_values(net), extend="strain"), net.run(extend="strain", precision="apriori")
+    assert plan.summary["sd_g_en"] == pytest.approx(result.summary["sd_g_en"], rel=1e-3)
+    assert [plan.summary[key] for key in ("g_ee", "g_en", "strain_1", "extend_test")] == [None] * 4
+
+
+def test_the_weakest_join_of_a_levelling_plan_is_named():
+    rows = {"type": ["dh"] * 2, "from_id": ["A", "B"], "to_id": ["B", "C"], "sd": [2, 5]}
+    assert "The least precise join is B-C: within 9.8 mm." in str(design({"id": list("ABC")}, rows).verdict)

@@ -3,7 +3,7 @@
 import dense
 import numpy as np
 import pytest
-from netadjust.core import InputError, NetworkError, adjust
+from netadjust.core import InputError, NetworkError, adjust, transform
 from networks import AXES, Net, both_ways, braced_square, by_id, log, mesh, pairs
 from scipy.spatial.transform import Rotation
 
@@ -203,16 +203,43 @@ def test_directions_alone_give_a_change_of_shape_and_no_scale():
         net.run(extend="scale")
 
 
+def test_two_fixed_points_give_the_scale_of_their_line_and_stay():
+    net = strained(2, "distance direction", strain=1e-4 * np.eye(3), noise=0).fix("P0", "P1")
+    for name in ("P0", "P1"):
+        net.points[name].update(zip(AXES, net.truth[name][:2] / 1.0001))
+    result = net.run(extend="scale", precision="apriori")
+    assert (result.summary["datum"], result.summary["scale"]) == ("partial", pytest.approx(1e-4, abs=1e-9))
+    assert result.layers["points"]["d_east"][:2] == pytest.approx([0, 0], abs=1e-5)
+    assert "the control (points P0 and P1) is not held" in log(result)
+    join = next(result.layers["joins"].rows())
+    assert (join["to_id"], join["sd_dist"], join["sd_az"], join["ell_az"]) == ("P1", 0, 0, None)
+    assert len(result.layers["relative_ellipses"]) == len(result.layers["joins"]) - 1
+
+
+@pytest.mark.parametrize(
+    ("fixed", "marked", "meant"),
+    [("P0 P1 P2 P3", None, "P0,P1,P2,P3"), ("P0 P1", None, None), ("P0 P1 P2", "P3,P4,P5", "P3,P4,P5")],
+)
+def test_the_datum_auto_releases_the_control(fixed, marked, meant):
+    net = strained(2, "distance direction").fix(*fixed.split())
+    found = net.run(extend="strain", datum_points=marked)
+    expected = net.run(extend="strain", datum="partial" if meant else "inner", datum_points=meant)
+    assert [found.summary[key] for key in ("datum", "dof")] == [expected.summary[key] for key in ("datum", "dof")]
+    for result in (found, transform(found, meant)):
+        assert result.summary["g_en"] == pytest.approx(expected.summary["g_en"])
+        assert result.layers["points"]["sd_east"] == pytest.approx(expected.layers["points"]["sd_east"])
+
+
 def test_what_cannot_be_extended_is_refused():
     with pytest.raises(InputError, match="needs a free network, and the datum is 'fixed'"):
-        braced_square().fix("A", "B").run(extend="scale")
+        braced_square().fix("A", "B").run(extend="scale", datum="fixed")
     with pytest.raises(InputError, match="held by observation 7"):
-        braced_square().observe("east", "A").run(extend="scale", datum="inner")
+        braced_square().observe("east", "A").run(extend="scale")
     with pytest.raises(NetworkError, match="three datum points that are not in line"):
         braced_square().run(extend="strain", datum_points="A,B")
     with pytest.raises(NetworkError, match="at least two datum points"):
         braced_square().forget_approximations().run(extend="scale")
-    with pytest.raises(NetworkError, match="at least two datum points"):
+    with pytest.raises(InputError, match="has only heights"):
         Net({"A": (0, 0, 1), "B": (9, 0, 2)}).observe("dh", "AB").run(extend="scale")
     with pytest.raises(NetworkError, match="this has 2 parts"):
         braced_square({"X": (0, 0), "Y": (50, 0), "Z": (0, 70)}).observe("distance", *pairs("XYZ")).run(extend="scale")

@@ -3,7 +3,7 @@
 import dense
 import numpy as np
 import pytest
-from netadjust.core import InputError, NetworkError, s_transform, transform
+from netadjust.core import InputError, NetworkError, design, s_transform, transform
 from netadjust.core.feedback import Feedback
 from netadjust.core.reading.package import Package
 from netadjust.core.verbs.reopening import reopen
@@ -134,6 +134,28 @@ def test_each_part_needs_its_own_datum_points():
     assert_same(transform(net.run(), "A,B,X,Z"), net.run(datum_points="A,B,X,Z"))
     moved = transform(net.run(), "A,B")
     assert (by_id(moved)["X"]["role"], moved.verdict.level) == ("undetermined", "check")
+
+
+def test_a_datum_point_that_is_not_determined_is_passed_over():
+    net = braced_square({"X": (1400, 1050), "Y": (0, 0)}).observe("distance", "BX")
+    moved = transform(net.run(), "A,C,X,Y")
+    assert_same(moved, net.run(datum_points="A,C,X,Y"), ["points", "joins"])
+    assert "do not determine the points X and Y" in log(moved)
+    assert "is now that of points A and C." in log(moved)
+    with pytest.raises(InputError, match="points X and Y, which the observations do not determine"):
+        transform(net.run(), "X,Y")
+
+
+def test_a_plan_changes_its_datum_and_stays_a_plan(tmp_path):
+    net = minimally_fixed(network(roughness=0))
+    net.run(design).write(tmp_path / "plan.gpkg")
+    moved = transform(tmp_path / "plan.gpkg", "P2,P5,P7")
+    for plan, datum, names in ((moved, "partial", "P2,P5,P7"), (transform(moved), "inner", None)):
+        expected = net.run(datum=datum, datum_points=names, precision="apriori").layers["points"]
+        assert plan.layers["points"]["ell_a"] == pytest.approx(expected["ell_a"], rel=1e-3)
+        assert plan.summary["vtpv"] is None
+    with pytest.raises(NetworkError, match="over-constrained"):
+        transform(net.fix("P1").run(design))
 
 
 def test_what_cannot_be_transformed_is_refused():

@@ -80,3 +80,13 @@ def test_a_result_changes_its_datum(processing, root, tmp_path):
     processing.run("netadjust:adjust", {**dam, "FIXED_POINTS": "1,7", "OUTPUT_PACKAGE": held})
     with pytest.raises(QgsProcessingException, match="over-constrained"):
         processing.run("netadjust:transform", parameters)
+
+
+def test_a_plan_changes_its_datum(processing, root, tmp_path):
+    plan, traverse = str(tmp_path / "plan.gpkg"), inputs(root, "straight-traverse")
+    processing.run("netadjust:design", {**traverse, "DATUM": "inner", "OUTPUT_PACKAGE": plan})
+    wanted = {"DATUM_POINTS": "1,15", "OUTPUT_POINTS": "memory:"}
+    moved = processing.run("netadjust:transform", {"RESULT": plan, **wanted})
+    direct = processing.run("netadjust:adjust", {**traverse, "DATUM": "partial", "PRECISION": "apriori", **wanted})
+    found, expected = ([point["ell_a"] for point in run["OUTPUT_POINTS"].getFeatures()] for run in (moved, direct))
+    assert found == pytest.approx(expected, rel=1e-3)
