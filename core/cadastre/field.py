@@ -29,7 +29,7 @@ class ShiftField:
         self._origin = old.mean()
         self._old, self._shifts, self._lines = old - self._origin, new - old, lines
         self._within, self._tick = within, tick
-        self.extent = max(float(np.hypot(*np.ptp(as_pairs(old), axis=0))), 1.0)
+        self._extent = max(float(np.hypot(*np.ptp(as_pairs(old), axis=0))), 1.0)
 
     def __call__(self, places: np.ndarray) -> np.ndarray:
         """Beyond the sheet, the shift is that at its rim."""
@@ -70,7 +70,7 @@ class ShiftField:
 
         xy = as_pairs(self._old)
         hull = LineString(np.vstack([xy, xy[0] + 1e-3])).convex_hull
-        spacing = max(np.sqrt(hull.area / len(xy)), self.extent / len(xy))
+        spacing = max(np.sqrt(hull.area / len(xy)), self._extent / len(xy))
         outline = as_complex(np.asarray(hull.buffer(spacing).exterior.coords))
         run = np.r_[0, np.cumsum(np.abs(np.diff(outline)))]
         stations = np.linspace(0, run[-1], int(min(2 * run[-1] / spacing, _MOST_IN_RING)), endpoint=False)

@@ -12,7 +12,7 @@ from ..catalogue.parcels import CORNERS, DIMENSIONS, TIES
 from ..model.areas import square
 from ..reading.sheet import Sheet
 from ..reading.vocabulary import OBSERVATIONS
-from ..results.layer import ResultTable
+from ..results.layer import ResultTable, carried_cells
 from ..styles import cadastre as styles
 from ..units import Units
 from .arcs import as_pairs
@@ -121,7 +121,7 @@ class ParcelNetwork:
         carried = {}
         for name, column in sheet.table.columns.items() if is_record.any() else ():
             if name not in replaced and sheet.table.types.get(name) != "KEY":
-                cells = np.append(np.where(column == column, column, None), None)  # type: ignore[call-overload]
+                cells = np.append(carried_cells(column), np.array([None]))
                 carried["in_" * OBSERVATIONS.knows(name) + name] = cells[np.where(is_record, self._source_row, -1)]
         return carried
 

@@ -107,6 +107,12 @@ def read_records(sheet: Sheet, chords: np.ndarray, units: Units, options: Option
     azimuth[unfilled & np.isnan(distance)] = np.nan
     sheet.fault(distance < 0, "distance", "a distance cannot be negative.")
     _check_angle_unit(sheet, azimuth, chords, units.angle_in)
+    name = sheet.columns.get("distance", "")
+    if name.lower() == "length" and 2 * (np.abs(distance - np.abs(chords)) < 1e-3).sum() > len(sheet):
+        sheet.feedback.warn(
+            f"{sheet.name}: '{name}' is taken as the recorded distance, but equals the drawn one. If it was computed "
+            "from the drawing, write 'distance=' in the option 'layer-columns'."
+        )
     grade = _grades(sheet)
     azimuth[grade == _EXCLUDED] = distance[grade == _EXCLUDED] = np.nan
     sd = _standard_deviations(sheet, grade, np.where(distance > 0, distance, np.abs(chords)), units, options)
@@ -167,7 +173,11 @@ def _grades(sheet: Sheet) -> np.ndarray:
     years = np.array([int(found[0]) if (found := re.search(r"1[5-9]\d\d|20\d\d", word)) else 0 for word in words])[
         codes
     ]
-    sheet.fault((years == 0) & (codes > 0) & (sheet.text("year") != "0"), "year", "there is no year of four digits.")
+    sheet.fault(
+        (years == 0) & (codes > 0) & (sheet.text("year") != "0"),
+        "year",
+        "there is no year of four digits. Give one, or none.",
+    )
     by_age = np.where(years > 0, 2 + (years[:, None] < _FIRST_YEARS).sum(axis=1), 0)
     return np.where(np.isin(stated, range(1, _EXCLUDED + 1)), stated, by_age).astype(int)
 

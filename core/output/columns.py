@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import re
+from typing import Any
 
 import numpy as np
 
@@ -44,4 +46,10 @@ def typed(column: np.ndarray) -> tuple[type, np.ndarray]:
         return float, np.array([np.nan if cell is None else cell for cell in column], float)
     if len(types) == 1 and types <= {bool, int, float, str, bytes}:
         return types.pop(), column
-    return str, np.array([None if cell is None else str(cell) for cell in column], object) if types else column
+    return str, np.array([None if cell is None else _text(cell) for cell in column], object) if types else column
+
+
+def _text(cell: Any) -> str:
+    """GeoJSON's lists stay JSON."""
+    cell = cell.tolist() if isinstance(cell, np.ndarray) else cell
+    return json.dumps(cell, ensure_ascii=False, default=str) if isinstance(cell, (list, dict)) else str(cell)

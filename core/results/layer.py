@@ -129,6 +129,13 @@ def carried_columns(sheets: Sequence[Sheet], rows: np.ndarray, kept_roles: Seque
         for name, column in sheet.table.columns.items():
             if name not in replaced:
                 merged = columns.setdefault(name, np.full(total + 1, None, object))
-                merged[first : first + len(sheet)] = np.where(column == column, column, None)  # type: ignore[call-overload]
+                merged[first : first + len(sheet)] = carried_cells(column)
         first += len(sheet)
     return {name: column[rows] for name, column in columns.items()}
+
+
+def carried_cells(column: np.ndarray) -> np.ndarray:
+    """As objects, with None for NaN. A cell may be an array, where a GeoJSON file has a list."""
+    cells = column.astype(object)
+    cells[[isinstance(cell, float) and cell != cell for cell in cells.tolist()]] = None
+    return cells

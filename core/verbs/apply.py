@@ -6,12 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from ..cadastre.arcs import as_pairs
 from ..cadastre.areas import area_cofactors, area_gradients
 from ..cadastre.changes import changes_table, moved_table
 from ..cadastre.drawing import Drawing
 from ..cadastre.frame import WKT_COLUMNS, Frame, read_drawing
 from ..cadastre.moving import Moved, move
 from ..cadastre.shifts import Shifts, read_shifts
+from ..cadastre.topology import tree_of
 from ..cadastre.validity import find_damage
 from ..catalogue.apply import APPLY
 from ..errors import InputError
@@ -30,6 +32,7 @@ from ..table import Table
 from .reopening import ADJUSTED, reopen
 
 _ELSEWHERE = 50_000  # metres from the network, beyond its own size
+_SAME_PLACE = 0.001  # metres
 _TEXT_LAYER = Vocabulary("", {"wkt": WKT_COLUMNS})
 
 
@@ -46,6 +49,7 @@ def run(result: Finished, layer: Source, options: Options, feedback: Feedback) -
     feedback.stage(0.2, "Moving the vertices")
     tolerance = shifts.tolerance if options["corner-tolerance"] is None else options["corner-tolerance"]
     moved = move(before, shifts, tolerance, feedback.tick)
+    is_repeat = _has_moved_before(before, moved, shifts)
     feedback.stage(0.4, "Checking the geometry")
     damage = find_damage(before, moved.drawing, feedback.tick)
     sd = (
@@ -70,7 +74,7 @@ def run(result: Finished, layer: Source, options: Options, feedback: Feedback) -
         Run(APPLY, {"result": [package.name], "layer": [source.name]}, options, feedback),
         {"moved": lambda: moved_table(source, frame, moved.drawing, areas, shifts), "changes": lambda: changes},
         figures,
-        _verdict(changes, figures, package),
+        _verdict(changes, figures, package, is_repeat),
         partial(report.changes_sections, before, moved, shifts.units),
         report.largest_changes,
     )
@@ -88,6 +92,11 @@ def _check_whereabouts(drawing: Drawing, frame: Frame, shifts: Shifts, result: s
             f"{frame.name} lies {apart / 1000:,.0f} km from the points of {result}. Check that they belong together; "
             "if the layer's CRS is wrong or missing, name it in the option 'layer-crs'."
         )
+
+
+def _has_moved_before(before: Drawing, moved: Moved, shifts: Shifts) -> bool:
+    apart = tree_of(shifts.new).query(as_pairs(before.places))[0]
+    return bool(((apart < _SAME_PLACE) & (moved.point < 0)).sum() > (moved.point >= 0).sum())
 
 
 def _area_sd(package: Package, before: Drawing, moved: Moved, shifts: Shifts, feedback: Feedback) -> np.ndarray:
@@ -108,13 +117,15 @@ def _area_sd(package: Package, before: Drawing, moved: Moved, shifts: Shifts, fe
     return np.sqrt(adjustment.variance_used * area_cofactors(gradients, points, adjustment.solution, feedback.tick))
 
 
-def _verdict(changes: ResultTable, figures: Options, package: Package) -> Verdict:
+def _verdict(changes: ResultTable, figures: Options, package: Package, is_repeat: bool) -> Verdict:
     def rows(status: str) -> str:
         return named("row", changes["row"][changes["status"] == status])
 
     added, unit = figures["added_vertices"], changes.unit_names["shift"]
     unsound = package.summary.get("converged") == "false" or package.summary.get("verdict") == "bad"
     findings = {
+        "More vertices lie at adjusted positions than at old ones, so the layer seems to have been moved before. If "
+        "it has, discard this copy.": is_repeat,
         f"Invalid after the move: {rows('invalid')}. The layer 'changes' shows where. Look for a wrong control point "
         "or record there.": figures["invalid_count"],
         f"The verdict of {package.name} was bad, or it did not converge, and the layer has moved with it.": unsound,
@@ -122,6 +133,8 @@ def _verdict(changes: ResultTable, figures: Options, package: Package) -> Verdic
         f"Vertices at points of the network: {figures['network_vertices']:,} of {figures['vertices']:,}.": True,
         f"Vertices added to edges that a neighbour's corner lies on, so that no gap opens: {added:,}.": added,
     }
-    level = "bad" if figures["invalid_count"] else "check" if unsound or figures["outside_count"] else "good"
+    level = (
+        "bad" if figures["invalid_count"] else "check" if unsound or is_repeat or figures["outside_count"] else "good"
+    )
     headline = f"Moved {counted(figures['features'], 'feature')}, by up to {figures['largest_shift']:,.3f} {unit}."
     return Verdict(level, headline, tuple(text for text, holds in findings.items() if holds))

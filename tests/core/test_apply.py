@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 from fabrics import CRS, ORIGIN, Grid, collection, control, layer, line, point, polygon, shoelace
-from netadjust.core import InputError, Table, adjust, apply, parcels
+from netadjust.core import InputError, Table, adjust, apply, parcels, transform
 from netadjust.core.earth import proj
 from netadjust.core.reading.package import read_layer
 from shapely import wkb, wkt
@@ -226,6 +226,25 @@ def test_a_result_without_old_positions_is_refused():
     levels = adjust({"id": ["A"], "height": [1], "fix": ["H"]}, {"from_id": ["A"], "to_id": ["B"], "dh": [1]})
     with pytest.raises(InputError, match="no adjusted point that had a position"):
         apply(levels, layer([point(ORIGIN)]))
+
+
+def test_moving_twice_is_noticed():
+    result = result_of(SQUARE, SQUARE + 1)
+    once = apply(result, layer([polygon(SQUARE)]))
+    assert once.verdict.level == "good"
+    assert "moved before" in str(apply(result, once.layers["moved"]).verdict)
+
+
+def test_areas_do_not_depend_on_the_datum():
+    grid = Grid.of(3)
+    network = parcels(grid.lines()).layers
+    free = adjust(network["points"], network["observations"])
+    one, other = (
+        apply(each, grid.polygons()).layers["moved"] for each in (free, transform(free, datum_points="C1,C2"))
+    )
+    assert one.geometry[0] != other.geometry[0]
+    for name in ("area_new", "sd_area"):
+        assert one[name] == pytest.approx(other[name])
 
 
 def test_an_empty_layer(tmp_path):

@@ -163,9 +163,11 @@ def test_arcs_and_accuracies_of_an_arcgis_export():
         SurveyDate=[None, "1890-05-01", None, None],
         RetiredByRecord=[None, None, None, "{7}"],
         Type=["road", "road", "lot", "lot"],
+        tags=[np.array(["a", "b"]), None, None, None],
     )
     rows = {row["obs_id"]: row for row in parcels(lines).layers["observations"].rows()}
     assert len(rows) == 6
+    assert list(rows["1.distance"]["tags"]) == ["a", "b"]
     assert rows["2.distance"]["value"] == pytest.approx(200**0.5)
     assert [rows[f"{n}.distance"]["sd"] for n in (1, 2, 3)] == pytest.approx([150, 50 + 0.125 * 200**0.5, 30.5])
     assert [rows["1.azimuth"][name] for name in ("sd", "in_Type")] == [pytest.approx(20), "road"]
