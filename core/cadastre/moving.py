@@ -35,8 +35,7 @@ def move(drawing: Drawing, shifts: Shifts, tolerance: float, tick: Callable[[], 
     new, beyond, point = shifts.new[point], np.zeros(len(old), bool), np.where(held, point, -1)
     new[~held], beyond[~held] = old[~held] + field(old[~held]), field.beyond(old[~held])
     tick()
-    within = max(tolerance, _ON_EDGE)
-    near = _near_edges(drawing, old, node, point, within)
+    near = _near_edges(drawing, old, node, point, max(tolerance, _ON_EDGE))
     touches = near.take(_offsets(drawing, near, old) <= _ON_EDGE)
     # A point of the network bends the edge that it lies on, and the field already knows how.
     free = touches.take((edges.turn[touches.edge] == 0) & ~np.isin(touches.edge, touches.edge[held[touches.place]]))

@@ -17,7 +17,7 @@ from .topology import tree_of
 _CLEARLY_NEARER = 2.0
 _NEIGHBOURS = 6
 _ODD_SHIFT = 4.0  # times the scatter of the neighbours' shifts
-_LEAST_ODD = 1.0  # metres
+_LEAST_ODD = 2.0  # metres
 
 
 @dataclass(frozen=True)

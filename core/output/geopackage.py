@@ -61,6 +61,8 @@ def write_geopackage(path: Path, tables: Sequence[Table], verb: str, tick: Calla
         else:
             with replacing(path) as scratch:
                 _write(scratch, tables, verb, tick, is_new=True)
+                for ending in ("-journal", "-wal", "-shm"):  # of a deleted file; SQLite would play them into this one
+                    Path(f"{path.resolve()}{ending}").unlink(missing_ok=True)
     except sqlite3.Error as error:
         raise InputError(f"{path} cannot be written: {error}. What was there is unchanged.") from None
 
