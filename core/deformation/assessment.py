@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +47,12 @@ class Assessment:
     displacements: np.ndarray  # in the datum of the stable points
     covariances: np.ndarray
     ratio: np.ndarray  # of each point's test to its critical value
+
+    def scaled(self, factor: float) -> Assessment:
+        """With its lengths in another scale."""
+        own = self.congruence
+        own = replace(own, gaps=own.gaps * factor, strengths=own.strengths / factor**2)
+        return Assessment(self.stable, own, self.displacements * factor, self.covariances * factor**2, self.ratio)
 
 
 class Assessor:

@@ -189,4 +189,7 @@ def _analyse(assessor: Assessor, eligible: np.ndarray) -> Analysis:
         rival = assessor.congruence(moved)
         has_rival = rival.dof > 0 and rival.square <= noise.critical(rival.dof, LENIENT)
     whole = assessor.congruence(np.ones(len(piece), bool))
+    if piece.later_scale:
+        factor = 1 / np.linalg.norm(congruence.motion.matrix[0])
+        found, detectable = found.scaled(factor), detectable * factor
     return Analysis(piece, whole, found, eligible, moved, assessor.held, detectable, has_rival)

@@ -41,6 +41,7 @@ class Piece:
     frame: np.ndarray  # turns small vectors of the later adjustment into the axes of ``after``
     tilts: bool  # an epoch leaves the vertical open
     scales: bool
+    later_scale: bool  # only the later epoch has observed one
     mirrored: bool = False
 
     def __len__(self) -> int:
@@ -92,7 +93,10 @@ class Piece:
             if self.scales and moving.any():
                 matrix *= math.sqrt((fixed**2).sum() / (moving**2).sum())
         gaps = (before - after @ matrix.T) * compared
-        return Motion(matrix, gaps.sum(axis=0) / np.maximum(compared.sum(axis=0), 1))
+        shift = gaps.sum(axis=0) / np.maximum(compared.sum(axis=0), 1)
+        for axis in np.flatnonzero(~compared.any(axis=0) & self.compared.any(axis=0)):  # these points lack it
+            shift[axis] = np.median((self.before - self.after @ matrix.T)[self.compared[:, axis], axis])
+        return Motion(matrix, shift)
 
     def differences(self, motion: Motion) -> np.ndarray:
         return (self.after @ motion.matrix.T + motion.shift - self.before) * self.compared
@@ -132,6 +136,7 @@ def common_pieces(before: Epoch, after: Epoch, free_scale: bool) -> Iterator[Pie
                 after.frame,
                 tilts,
                 scales,
+                bool(before.bodies.scales[one] and not after.bodies.scales[other]),
             )
         )
 

@@ -18,18 +18,20 @@ from .assessment import Assessment, Assessor
 _THOROUGH_UP_TO = 150  # points; a larger piece has one start, and loses its failing points in batches
 _STARTS, _POLISHED, _TRIALS, _SAMPLE = 4, 12, 200, 2000
 _AGREES_BELOW = 4.0  # the mean weighted square of a point's coordinates
+_BLOCK_FROM = 10  # points that fail
 _RETURNS = 2  # how often a point may be taken back
 _MOST_ROUNDS = {True: 3 * _THOROUGH_UP_TO, False: 12}
 
 
 def find_stable(assessor: Assessor, eligible: np.ndarray) -> Assessment:
     """Among the ``eligible`` points, which must hold the datum."""
-    first, thorough = assessor.assess(eligible), len(eligible) <= _THOROUGH_UP_TO
+    first = assessor.whole if eligible.all() else assessor.assess(eligible)
+    thorough = len(eligible) <= _THOROUGH_UP_TO
     if first.ratio[eligible].max() <= 1:
         return first
-    starts = _consensus(assessor, eligible)[: _STARTS if thorough else 1]
-    if thorough or not starts:
-        starts.append(eligible)
+    starts = [*_consensus(assessor, eligible)[:_STARTS], eligible]
+    if not thorough:
+        return _settle(assessor, _mainland(assessor, starts[0]), eligible, thorough)
     settled = [_settle(assessor, start, eligible, thorough) for start in starts]
     # Counting the moved points decides which side is the stable one, and counting their groups where it ends.
     side = min(settled, key=lambda found: _cost(assessor, found, np.arange(len(eligible)))).stable
@@ -42,8 +44,17 @@ def moving_together(assessor: Assessor, found: Assessment) -> np.ndarray:
 
     Deep inside a block that has moved, the stable points may be too far away for the test of one point to tell.
     """
-    group = _groups(assessor, found)
-    return np.isin(group, group[~found.stable & (found.ratio > 1)])
+    failing, group = ~found.stable & (found.ratio > 1), _groups(assessor, found)
+    # Far from the stable points, errors can cancel a block's move. Its points still agree with their neighbours.
+    (one, other), gaps, strengths = (
+        assessor.joint.neighbours,
+        found.congruence.gaps,
+        assessor.whole.congruence.strengths,
+    )
+    noise = (1 / np.where(strengths > 0, strengths, np.inf)).sum(axis=1)
+    smooth = ((gaps[one] - gaps[other]) ** 2).sum(axis=1) < 2 * (noise[one] + noise[other])
+    block = _labels(len(gaps), one, other, smooth & ~found.stable[one] & ~found.stable[other])
+    return np.isin(group, group[failing]) | (np.bincount(block, failing)[block] >= _BLOCK_FROM)
 
 
 def _groups(assessor: Assessor, found: Assessment) -> np.ndarray:
@@ -52,8 +63,20 @@ def _groups(assessor: Assessor, found: Assessment) -> np.ndarray:
     one, other = np.triu_indices(len(gaps), 1) if len(gaps) <= _THOROUGH_UP_TO else assessor.joint.neighbours
     lengths = np.where(found.stable, 0, np.linalg.norm(gaps, axis=1))
     alike = np.linalg.norm(gaps[one] - gaps[other], axis=1) < np.minimum(lengths[one], lengths[other]) / 2
-    links = sparse.csr_matrix((np.ones(alike.sum()), (one[alike], other[alike])), shape=(len(gaps),) * 2)
+    return _labels(len(gaps), one, other, alike)
+
+
+def _labels(count: int, one: np.ndarray, other: np.ndarray, linked: np.ndarray) -> np.ndarray:
+    links = sparse.csr_matrix((np.ones(linked.sum()), (one[linked], other[linked])), shape=(count, count))
     return csgraph.connected_components(links, directed=False)[1]
+
+
+def _mainland(assessor: Assessor, start: np.ndarray) -> np.ndarray:
+    """Without islands, which may agree by chance in the middle of a block. Those that are stable are taken back."""
+    one, other = assessor.joint.neighbours
+    label = _labels(len(start), one, other, start[one] & start[other])
+    main = label == np.bincount(label, start).argmax()
+    return main if 4 * main.sum() > start.sum() and assessor.piece.is_held_by(main) else start
 
 
 def _cost(assessor: Assessor, found: Assessment, group: np.ndarray) -> float:

@@ -104,8 +104,8 @@ def verdict(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units,
         worst, by_chance = int(fitted.excess.argmax()), fitted.options["alpha"] * count
         level = "check" if outliers > by_chance + 3 * math.sqrt(by_chance) or count < 1000 else level
         findings.append(
-            f"{counted(outliers, 'outlier')}, where chance gives {by_chance:.2g}. The worst is point {ids[worst]}, "
-            f"{_small(abs(offsets[worst]), units)} off."
+            f"{counted(outliers, 'outlier')}, where chance gives {round(by_chance, 3 if by_chance < 1 else None):,}. "
+            f"The worst is point {ids[worst]}, {_small(abs(offsets[worst]), units)} off."
             + " Check it, or set 'outliers' to snoop."
             * (fitted.options["outliers"] == "flag")
         )

@@ -175,6 +175,28 @@ def test_epochs_of_other_points_dimensions_and_defects():
     assert "change of size counts as no movement" in log(result)
 
 
+def test_the_moves_have_the_scale_of_the_epoch_that_observed_one():
+    truth, edges = layout(8)
+    before = survey(truth, [], None, directions, motion=lambda place: 2 * place, noise=0)
+    result = compare(before.run(), survey(truth, edges, {"P3": (6, 8)}, noise=0).run())
+    assert column(result, "d_east", "d_north", "rel_east")[3] == pytest.approx([6, 8, 6], abs=0.01)
+
+
+def test_points_of_one_two_and_three_dimensions_in_one_network():
+    truth, edges = layout(14, 3)
+
+    def observe(net, edges):
+        distances_and_directions(net, [edge for edge in edges if not {"P12", "P13"} & set(edge)])
+        net.observe("zenith", *pairs(["P0", "P1", "P2"]))
+        return levelling(net, pairs(["P2", "P12", "P13"]))
+
+    moves = {"P1": (0, 0, 20), "P12": (0, 0, -9), **dict.fromkeys(["P5", "P6", "P7"], (8, 0, 0))}
+    result = compared(truth, edges, moves, observe, noise=0)
+    assert moved(result) == set(moves)
+    found = np.nan_to_num(column(result, "d_east", "d_north", "d_height"))
+    assert found == pytest.approx(np.array([moves.get(name, (0, 0, 0)) for name in truth]), abs=0.01)
+
+
 def test_unconnected_parts_and_held_observations():
     truth, _ = layout(10)
 
