@@ -150,3 +150,35 @@ def test_a_plan_tells_how_well_a_strain_will_be_found_and_not_its_size():
 def test_the_weakest_join_of_a_levelling_plan_is_named():
     rows = {"type": ["dh"] * 2, "from_id": ["A", "B"], "to_id": ["B", "C"], "sd": [2, 5]}
     assert "The least precise join is B-C: within 9.8 mm." in str(design({"id": list("ABC")}, rows).verdict)
+
+
+@pytest.mark.parametrize(
+    ("control", "options", "first"),
+    [
+        ({"fix": ["H", "", ""]}, {}, 0),
+        ({"fix": ["true", "", ""], "east": [0, 50, 90], "north": [0, 9, 4]}, {}, 0),
+        ({"sd_height": [3, None, None]}, {}, 9),
+        ({"datum": ["H", "", ""]}, {}, 0),
+    ],
+    ids=str,
+)
+def test_a_planned_benchmark_needs_no_height(control, options, first):
+    rows = {"type": ["dh"] * 2, "from_id": ["A", "B"], "to_id": ["B", "C"], "sd": [2, 2]}
+    points = design({"id": list("ABC"), **control}, rows, **options).layers["points"]
+    assert points["sd_height"] ** 2 == pytest.approx([first, first + 4, first + 8])
+    assert np.isnan(points["height"]).all()
+
+
+def test_a_flat_plan_holds_no_height():
+    net = braced_square(roughness=0)
+    net.points["A"]["fix"], net.points["B"]["fix"] = "true", "ENH"
+    points = design(*without_values(net)).layers["points"]
+    assert list(points["role"]) == ["fixed", "fixed", "free", "free"]
+    assert np.isnan([points["height"], points["sd_height"]]).all()
+
+
+def test_a_blank_wide_table_plans_all_its_columns():
+    points = columns(list(braced_square().points.values()))
+    starts, ends = zip(*both_ways(pairs("ABCD")))
+    plan = design(points, {"from": starts, "to": ends, "direction": [None] * 12, "distance": [None] * 12})
+    assert (plan.summary["observations"], plan.summary["dof"]) == (24, 15)
