@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 import numpy as np
 
 from ..adjustment import Adjustment
 from ..feedback import Feedback, counted, listed, named
 from ..model.instrument import Instrument
-from ..model.network import AXIS_NAMES, ROTATION, SCALE, Network
+from ..model.network import AXIS_NAMES
 from ..preparation import Prepared
 from ..quality.groups import SMALLEST_FACTOR
 from ..quality.snooping import twins_of_worst
 from ..reading.survey import Survey
+from .plans import tell_of_plans, tell_of_scales
 from .problems import Problem
 
 _PROBLEMS_LOGGED = 20
-_ODD_SCALE = 0.01
 
 
 def tell_of_settings(survey: Survey, instrument: Instrument, model_is_default: bool, feedback: Feedback) -> None:
@@ -88,35 +86,11 @@ def tell_of_start(survey: Survey, prepared: Prepared, feedback: Feedback) -> Non
                 feedback.warn(
                     f"No point has a given {what}, so the {what}s are in a local system with an arbitrary origin."
                 )
-    _tell_of_plans(survey.network, network, feedback)
+    tell_of_plans(survey.network, network, feedback)
     idle = ~needed.any(axis=1)
     if idle.any():
         say = feedback.warn if survey.network.control[idle].any() and prepared.datum == "fixed" else feedback.note
         say(f"No observation in use reaches {named('point', ids[idle])}, passed through unchanged.")
-
-
-def _tell_of_plans(as_read: Network, network: Network, feedback: Feedback) -> None:
-    plans = network.plans
-    if len(plans) and not plans.wanted.any():
-        feedback.note(
-            f"The rows of {counted(len(plans), 'plan')} are taken as they stand. To give each plan a rotation or a "
-            "scale of its own, set the option 'plans'."
-        )
-    for column, what, rows in ((ROTATION, "rotation", "azimuths"), (SCALE, "scale", "lengths")):
-        if plans.free[:, column].any():
-            feedback.note(f"An unknown {what} is estimated for {counted(int(plans.free[:, column].sum()), 'plan')}.")
-        if plans.held[:, column].any():
-            feedback.warn(
-                f"The observations and the control do not determine the {what} of "
-                f"{named('plan', plans.ids[plans.held[:, column]])}. Such {rows} are taken as recorded, and the points "
-                "that hang on them share any error of that. Tie each of these plans to two determined points."
-            )
-    if len(plans) > len(as_read.plans):
-        divided = [name for name, count in Counter(plans.ids[plans.free.any(axis=1)]).items() if count > 1]
-        if divided:
-            feedback.note(
-                f"Each unconnected part of {named('plan', divided)} has unknowns of its own, as it has a datum."
-            )
 
 
 def tell_of_solution(adjustment: Adjustment, problems: list[Problem], feedback: Feedback) -> None:
@@ -158,7 +132,7 @@ def tell_of_solution(adjustment: Adjustment, problems: list[Problem], feedback: 
         feedback.note(f"The control leaves a datum defect of {solution.defect}, which the datum points take up.")
     if adjustment.options["precision"] == "aposteriori" and not adjustment.a_posteriori:
         feedback.note("There is no redundancy, so the precision is a priori.")
-    _tell_of_scales(adjustment, feedback)
+    tell_of_scales(adjustment, feedback)
     _tell_of_coincidence(adjustment, feedback)
     _tell_of_twins(adjustment, feedback)
     _tell_of_components(adjustment, feedback)
@@ -184,17 +158,6 @@ def _tell_of_convergence(adjustment: Adjustment, feedback: Feedback) -> None:
         )
         if adjustment.network.plans.free.any():
             feedback.warn("Very small plans, each with unknowns of its own, make a network limp. Merge them in 'plan'.")
-
-
-def _tell_of_scales(adjustment: Adjustment, feedback: Feedback) -> None:
-    solution = adjustment.solution
-    odd = np.flatnonzero(np.abs(solution.state.scales) > _ODD_SCALE)
-    if len(odd) and solution.outcome.converged:
-        plans = (f"{adjustment.network.plans.ids[plan]} ({np.exp(solution.state.scales[plan]):.4f})" for plan in odd)
-        feedback.warn(
-            f"No tape is as wrong as the scale of {named('plan', plans)}. Look for a blunder or another unit of length "
-            "there, or for too few ties to other plans."
-        )
 
 
 def _tell_of_coincidence(adjustment: Adjustment, feedback: Feedback) -> None:

@@ -43,7 +43,7 @@ def link(
     new = np.array(names[1 + len(points) :], object)
     if len(new):
         feedback.note(f"Only the observations name the new {named('point', new)}.")
-        _suggest_names(points.ids, new, feedback)
+        suggest_names(points.ids, new, "new points", feedback)
 
     feedback.tick()
     oriented = np.flatnonzero(observations.attribute("oriented"))
@@ -61,12 +61,12 @@ def _loosely(name: str) -> str:
     return repr(float(squeezed)) if re.fullmatch(r"\d+(\.\d+)?", squeezed) else squeezed
 
 
-def _suggest_names(listed_ids: np.ndarray, new: np.ndarray, feedback: Feedback) -> None:
+def suggest_names(listed_ids: np.ndarray, new: np.ndarray, what: str, feedback: Feedback) -> None:
     seen = {_loosely(name): name for name in listed_ids[::-1]}
     pairs = [(name, twin) for name in new if (twin := seen.setdefault(_loosely(name), name)) != name]
     if pairs:
         doubts = listed((f"'{name}' (did you mean '{twin}'?)" for name, twin in pairs), 20)
-        feedback.warn(f"Names must match exactly, so these are taken as new points of their own: {doubts}")
+        feedback.warn(f"Names must match exactly, so these are taken as {what} of their own: {doubts}")
 
 
 def warn_of_repeated_ids(observations: Observations, feedback: Feedback) -> None:

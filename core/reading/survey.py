@@ -20,7 +20,7 @@ from . import cells, vocabulary
 from .correlations import read_correlations
 from .faults import Faults
 from .layout import Entry, find_entries
-from .linking import link, warn_of_repeated_ids
+from .linking import link, suggest_names, warn_of_repeated_ids
 from .observations import Batch, read_observations
 from .opening import Source, open_sheet
 from .overrides import overridden
@@ -194,6 +194,8 @@ def _space(options: Options, crs: Crs | None, units: Units, observations: Observ
 def _plans(ids: np.ndarray, asked: str, feedback: Feedback) -> Plans:
     if asked != "none" and not len(ids):
         feedback.warn(f"The option 'plans' is '{asked}', but no observation names its plan in a column 'plan'.")
+    if asked != "none":
+        suggest_names(ids[:0], ids, "plans", feedback)
     return Plans.named(ids, rotation=asked in ("rotation", "both"), scale=asked in ("scale", "both"))
 
 

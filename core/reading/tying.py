@@ -39,6 +39,8 @@ def end_names(sheet: Sheet, entries: list[Entry], points: Points | None, crs: Cr
     conditions = [entry for entry in entries if entry.kind.condition]
     if conditions:
         names.words, names.more = listed_points(sheet, conditions, names.words, names.codes)
+    else:
+        sheet.forget("more_ids")
     needs = (entry.rows * entry.kind.ends for entry in entries if not entry.kind.condition)
     ends = np.max([np.zeros(len(sheet), int), *needs], axis=0)
     lacking = (names.codes == 0) & (np.arange(3) < ends[:, None])

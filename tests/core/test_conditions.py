@@ -163,8 +163,17 @@ def test_implied_values_need_no_column_and_suit_gon():
 
 
 def test_a_column_named_area_is_no_observation():
-    rows = {"from": ["A"], "to": ["B"], "distance": [100], "area": [7], "offset": [3], "type": ["square"]}
-    assert list(adjust(CORNERS, rows).layers["observations"]["type"]) == ["distance"]
+    rows = {
+        "from": ["A"],
+        "to": ["B"],
+        "distance": [100],
+        "area": [7],
+        "offset": [3],
+        "type": ["square"],
+        "ring": ["outer"],
+    }
+    (found,) = adjust(CORNERS, rows).layers["observations"].rows()
+    assert (found["type"], found["area"], found["ring"]) == ("distance", 7, "outer")
 
 
 @pytest.mark.parametrize(

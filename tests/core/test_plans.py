@@ -148,3 +148,9 @@ def test_a_plan_in_links_is_adjusted_and_pointed_out():
     result = net.run(plans="both")
     assert "the scale of plan DP1-0 (0.2012)" in log(result)
     assert net.worst_error(result) < 0.03
+
+
+def test_two_spellings_of_a_plan_are_pointed_out():
+    net = fabric(2, 2)
+    net.rows[9]["plan"] = "dp 0-0"
+    assert "'dp 0-0' (did you mean 'DP0-0'?)" in log(net.run(plans="both"))
