@@ -14,7 +14,7 @@ from ..options import Options, read_ids
 
 def overridden(network: Network, options: Options, feedback: Feedback) -> Network:
     points, observations = network.points, network.observations
-    given = np.isfinite(points.given)
+    given = _nameable(network)
     if options["fixed-points"]:
         fixed = _chosen(network, "fixed-points", "fix", options, feedback)[:, None] & given
         points = replace(points, fixed=fixed, sd=np.where(fixed, np.nan, points.sd))
@@ -36,6 +36,13 @@ def overridden(network: Network, options: Options, feedback: Feedback) -> Networ
     return network if is_same else replace(network, points=points, observations=observations)
 
 
+def _nameable(network: Network) -> np.ndarray:
+    """The given coordinates; and, in a design without any height, the heights that it will make up."""
+    given, observations = np.isfinite(network.points.given), network.observations
+    given[:, 2] |= np.isnan(observations.value[observations.use]).any() and not given[:, 2].any()
+    return given
+
+
 def _among(ids: np.ndarray, names: list[str]) -> np.ndarray:
     return np.fromiter(map(set(names).__contains__, ids), bool, len(ids))
 
@@ -45,7 +52,7 @@ def _chosen(network: Network, option: str, column: str, options: Options, feedba
     chosen = _among(points.ids, names)
     if unknown := sorted(set(names) - set(points.ids[chosen])):
         raise InputError(f"The option '{option}' names the {named('point', unknown)}, which the input does not have.")
-    if (bare := chosen & np.isnan(points.given).all(axis=1)).any():
+    if (bare := chosen & ~_nameable(network).any(axis=1)).any():
         raise InputError(
             f"The option '{option}' names the {named('point', points.ids[bare])}, without given coordinates. Give "
             "them in the points table."
