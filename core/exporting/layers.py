@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +13,7 @@ from ..catalogue import VERBS
 from ..earth import proj
 from ..feedback import Feedback
 from ..output.columns import typed
-from ..reading.package import Package
+from ..reading.package import Package, contents, read_layer
 from ..results.schema import Layer
 from ..table import Table, plain_values
 
@@ -80,8 +78,5 @@ def _stored(layer: Layer, table: Table, style: str | None) -> StoredLayer:
 
 
 def _default_styles(path: Path) -> dict[str, str]:
-    try:
-        with closing(sqlite3.connect(path, timeout=10)) as database:
-            return dict(database.execute("SELECT f_table_name, styleQML FROM layer_styles ORDER BY useAsDefault"))
-    except sqlite3.OperationalError:  # the user has removed them
-        return {}
+    rows = read_layer(path, "layer_styles").rows() if "layer_styles" in contents(path) else ()
+    return {row["f_table_name"]: row["styleQML"] for row in sorted(rows, key=lambda row: bool(row["useAsDefault"]))}

@@ -127,6 +127,26 @@ def test_a_run_killed_inside_an_existing_geopackage_is_rolled_back(runs, tmp_pat
     assert (dump(path), list(files(tmp_path))) == (before, ["r.gpkg"])
 
 
+@with_fork
+@pytest.mark.parametrize("journal", ["DELETE", "WAL"])
+def test_the_journal_of_a_deleted_geopackage_is_not_played_into_a_new_one(runs, journal, tmp_path):
+    """A program was killed while it wrote, and the user then removed the GeoPackage alone."""
+    write(runs[1], path := tmp_path / "r.gpkg")
+
+    def crash():
+        database = sqlite3.connect(path, isolation_level=None)
+        database.executescript(f"PRAGMA journal_mode = {journal}; PRAGMA cache_size = 1; DROP TABLE joins")
+        database.executescript("BEGIN; DELETE FROM input_observations; DELETE FROM summary; DROP TABLE observations")
+        os._exit(1)
+
+    in_another_process(crash)
+    path.unlink()
+    assert files(tmp_path)
+    write(runs[0], path)
+    assert dump(path)
+    assert len(Package.of(path).table("points")) == 4
+
+
 def test_what_other_killed_runs_left_goes_after_a_day(runs, tmp_path):
     old, busy = (tmp_path / f".netadjust-00000000-0000000{number}.tmp" for number in (1, 2))
     old.touch()
