@@ -228,6 +228,7 @@ def test_an_export_spares_the_users_files_beside_it(runs, output, own, tmp_path)
 
 
 def test_an_output_that_is_also_the_input(runs, tmp_path, capsys):
+    pytest.importorskip("pyogrio")
     write(runs[0], path := tmp_path / "r.gpkg")
     (tmp_path / "link.gpkg").symlink_to(path)
     (tmp_path / "job.gkf").write_text("<gama-local/>")
