@@ -159,6 +159,7 @@ def test_the_weakest_join_of_a_levelling_plan_is_named():
         ({"fix": ["true", "", ""], "east": [0, 50, 90], "north": [0, 9, 4]}, {}, 0),
         ({"sd_height": [3, None, None]}, {}, 9),
         ({"datum": ["H", "", ""]}, {}, 0),
+        ({}, {"fixed_points": "A"}, 0),
     ],
     ids=str,
 )
