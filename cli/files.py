@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,6 +36,7 @@ def open_source(address: str, verb: Verb, entry: Input, output: Path | None, fee
     from ..core.results.schema import STORED
 
     path, settings = split_address(address)
+    _refuse_job(Path(path))
     if is_text_file(path):
         if "subset" in settings:
             raise InputError(f"{address}: a text file cannot be filtered. Switch rows off with a column 'use'.")
@@ -49,6 +51,17 @@ def open_source(address: str, verb: Verb, entry: Input, output: Path | None, fee
     if entry.sort == "layer" and kinds[layer]:
         feedback.warn(f"{address} is read without its M values, and with curves as lines. A GeoPackage keeps both.")
     return _read(path, layer, settings.get("subset"), len(kinds) > 1, entry.sort == "layer")
+
+
+def _refuse_job(path: Path) -> None:
+    """A .dat may as well be a table, whose rows can look like records, so it must have an inline option too."""
+    if path.suffix.lower() in (".gkf", ".xml", ".snproj", ".gsi", ".dat"):
+        from ..core.importing.formats import recognise
+        from ..core.importing.text import head_of
+
+        found = recognise(path)
+        if found and (path.suffix.lower() != ".dat" or re.search(r"^\s*\.[23]?[A-Za-z]", head_of(path), re.MULTILINE)):
+            raise InputError(f"{path} is a file of {found.title}. Turn it into layers with 'netadjust import' first.")
 
 
 def read_table(source: str | os.PathLike[str], layer: str | None = None) -> Table:

@@ -135,3 +135,10 @@ def test_a_saved_style_is_no_second_layer(tmp_path):
     for layer in ("pegs", "layer_styles"):
         pyogrio.raw.write(tmp_path / "a.gpkg", None, [np.array([layer], object)], ["id"], layer=layer)
     assert list(read_table(tmp_path / "a.gpkg")["id"]) == ["pegs"]
+
+
+@pytest.mark.parametrize("name", ["boundary.dat", "chifley-dam.gkf"])
+def test_a_job_of_another_program_is_sent_to_import(name, root, tmp_path):
+    path = root / "examples" / "jobs" / name
+    status, said = run("adjust", "--points", path, "--observations", path, "--output", tmp_path / "result.gpkg")
+    assert (status, "'netadjust import'" in said) == (2, True)
