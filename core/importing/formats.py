@@ -39,10 +39,9 @@ def recognise(path: Path) -> Format | None:
 
 def format_of(path: Path, asked: str) -> Format:
     """Where the content shows none, the suffix chooses the reader, which can then say what is wrong."""
-    found = recognise(path) if asked == "auto" else None
-    for candidate in FORMATS if found is None else ():
-        if candidate.name == asked or (asked == "auto" and path.suffix.lower() in candidate.suffixes):
-            found = candidate
+    if asked != "auto":
+        return next(known for known in FORMATS if known.name == asked)
+    found = recognise(path) or next((known for known in FORMATS if path.suffix.lower() in known.suffixes), None)
     if found is None:
         raise InputError(
             f"{path.name} is not recognised as {listed((known.title for known in FORMATS), last='or')}. If it is one "

@@ -20,9 +20,12 @@ _LETTERS = "ENH"
 def place_points(layers: Layers, defaults: Options, feedback: Feedback) -> str | None:
     """Only the geometry gets the computed positions. Gives the reason why the layers cannot be adjusted, if any."""
     job = layers.job
-    waiting = {name: point["datum"] for name, point in job.points.items() if _lacking(point, point.get("datum", ""))}
+    datums = {name: point["datum"] for name, point in job.points.items() if "datum" in point}
+    waiting = {
+        name: letters for name, letters in datums.items() if _with_coordinates(job.points[name], letters) != letters
+    }
     for name, letters in waiting.items():
-        job.points[name]["datum"] = "".join(letter for letter in letters if not _lacking(job.points[name], letter))
+        job.points[name]["datum"] = _with_coordinates(job.points[name], letters)
     try:
         options = settle(ADJUST.options, defaults)
         tables = layers.points(), [layers.observations()], layers.correlations()
@@ -41,8 +44,8 @@ def place_points(layers: Layers, defaults: Options, feedback: Feedback) -> str |
     return None
 
 
-def _lacking(point: dict, letters: str) -> bool:
-    return any(letter in letters and axis not in point for letter, axis in zip(_LETTERS, AXIS_NAMES))
+def _with_coordinates(point: dict, letters: str) -> str:
+    return "".join(letter for letter, axis in zip(_LETTERS, AXIS_NAMES) if letter in letters and axis in point)
 
 
 def _draw(layers: Layers, start: Start, feedback: Feedback) -> None:
@@ -59,11 +62,11 @@ def _draw(layers: Layers, start: Start, feedback: Feedback) -> None:
 
 def _give_datum(job: Job, waiting: dict[str, str], coordinates: np.ndarray, feedback: Feedback) -> None:
     for (name, point), computed in zip(job.points.items(), coordinates.tolist()):
-        for letter, axis, value in zip(_LETTERS, AXIS_NAMES, computed) if name in waiting else ():
-            if letter in waiting[name] and np.isfinite(value):
-                point.setdefault(axis, round(value, 4))
         if name in waiting:
-            point["datum"] = "".join(letter for letter in waiting[name] if not _lacking(point, letter))
+            for letter, axis, value in zip(_LETTERS, AXIS_NAMES, computed):
+                if letter in waiting[name] and np.isfinite(value):
+                    point.setdefault(axis, round(value, 4))
+            point["datum"] = _with_coordinates(point, waiting[name])
     if waiting:
         feedback.warn(
             f"The file has no coordinates for the datum {named('point', waiting)}, so computed ones are filled in. A "
