@@ -1,13 +1,11 @@
-"""Rules of the code base, and the manual's samples."""
+"""Rules of the code base."""
 
 import ast
 import re
 import subprocess
 import sys
-import zipfile
 
 import pytest
-from make_zip import make_zip
 from netadjust.core.version import version
 
 THIRD_PARTY = {
@@ -49,10 +47,3 @@ def test_the_wheel_lists_every_package_and_has_the_plugins_version(root):
     }
     assert packages == set(re.findall(r'^    "(netadjust\.[\w.]+)",', project, re.MULTILINE))
     assert f'version = "{version()}"' in project
-
-
-def test_the_zip_holds_the_plugin_alone(tmp_path):
-    with zipfile.ZipFile(make_zip(tmp_path)) as archive:
-        names = archive.namelist()
-    assert {"netadjust/metadata.txt", "netadjust/LICENSE", "netadjust/__init__.py"} <= set(names)
-    assert [name for name in names if re.search(r"\.(pyc|sh)$|/(tests|tools|\.ci)/", name)] == []

@@ -11,7 +11,7 @@ from pathlib import Path
 import processing
 import qgis.utils
 from netadjust.plugin import ROOT
-from netadjust.ui.map import looks
+from netadjust.ui.map import groups, looks
 from netadjust.ui.map.layout import ELLIPSE_BAR
 from qgis.core import (
     QgsApplication,
@@ -30,6 +30,7 @@ from qgis.PyQt.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from qgis.PyQt.QtGui import QColor, QDragEnterEvent, QDropEvent
 from qgis.PyQt.QtWidgets import QAbstractButton, QAction, QApplication, QComboBox, QDockWidget, QLineEdit, QWidget
 
+RELEASED = Path(__file__).parents[1] / "released"
 DAM, MISPRINT = "Salto Caxias dam", "Salto Caxias dam, with a misprint"
 
 
@@ -223,6 +224,19 @@ def the_project_keeps_the_settings_the_example_and_the_result(user):
     count = user.project.count()
     yield from user.adjust()
     assert user.project.count() == count
+
+
+def a_project_of_format_1_opens_whole(user):
+    user.iface.addProject(shutil.copy(RELEASED / "project-1.qgz", str(user.folder)))
+    yield from user.settle()
+    assert "The network fits." in user.verdict and len(user.session.settings.left_out) == 1
+    assert (user.session.exaggeration, user.find("adjust confidence").text()) == (5000, "0.99")
+    assert [shown.is_live for shown in groups.all_shown()] == [True, False]
+    assert all(layer.isValid() and layer.featureCount() for layer in user.project.mapLayers().values())
+    before, count = _by(user.layer("points"), "id"), user.project.count()
+    yield from user.adjust()
+    assert (user.panel.banner.level, user.project.count()) == ("good", count)
+    assert abs(_by(user.layer("points"), "id")["P4"]["east"] - before["P4"]["east"]) < 1e-6
 
 
 def settings_of_a_newer_version_are_left_alone(user):

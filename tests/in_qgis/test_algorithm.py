@@ -10,6 +10,7 @@ from netadjust.core.catalogue.adjust import ADJUST
 from osgeo import gdal, osr
 from qgis.core import (
     NULL,
+    QgsApplication,
     QgsFeature,
     QgsGeometry,
     QgsProcessingContext,
@@ -19,6 +20,7 @@ from qgis.core import (
     QgsRenderContext,
     QgsVectorLayer,
 )
+from surface import released
 
 CORNERS = {
     "007": (500_000, 5_500_000),
@@ -240,3 +242,14 @@ def test_qgis_process(root, tmp_path):
     )
     assert json.loads(done.stdout)["results"]["VERDICT"] == "good"
     assert (tmp_path / "r.gpkg").exists()
+
+
+@pytest.mark.parametrize("verb", [name for name in released() if name != "python"])
+def test_the_released_parameters_are_there(verb, processing):
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"netadjust:{verb}")
+    wanted = {"OUTPUT" if verb == "export" else "OUTPUT_PACKAGE", "OUTPUT_REPORT"}
+    for sort, name, *_ in (entry.replace(":", " ").split() for entry in released()[verb]):
+        wanted.add("OUTPUT_" * (sort == "layer") + name.upper().replace("-", "_"))
+    wanted |= {"SELECTED_ONLY", "PREFER_STORED"} if "OBSERVATIONS" in wanted else set()
+    assert wanted == {parameter.name() for parameter in algorithm.parameterDefinitions()}
+    assert algorithm.outputDefinition("VERDICT")
