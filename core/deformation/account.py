@@ -136,7 +136,7 @@ def _moves(comparison: Comparison, unit: Unit) -> Iterator[str]:
     ids, status = comparison.ids, comparison.status
     rows = np.flatnonzero(status == "moved")
     sd = np.sqrt(np.maximum(np.nansum(np.einsum("nii->ni", comparison.covariances[rows]), axis=1), 0))
-    drowned = sd > comparison.detectable[rows] / 2
+    drowned = sd > comparison.detectable[rows]
     moves = np.where(drowned[:, None], comparison.relative_moves[rows], comparison.displacements[rows])
     lengths = np.sqrt(np.nansum(moves**2, axis=1)) / unit.factor
     order = np.argsort(-lengths, kind="stable")

@@ -46,11 +46,8 @@ def moving_together(assessor: Assessor, found: Assessment) -> np.ndarray:
     """
     failing, group = ~found.stable & (found.ratio > 1), _groups(assessor, found)
     # Far from the stable points, errors can cancel a block's move. Its points still agree with their neighbours.
-    (one, other), gaps, strengths = (
-        assessor.joint.neighbours,
-        found.congruence.gaps,
-        assessor.whole.congruence.strengths,
-    )
+    one, other = assessor.joint.neighbours
+    gaps, strengths = found.congruence.gaps, assessor.whole.congruence.strengths
     noise = (1 / np.where(strengths > 0, strengths, np.inf)).sum(axis=1)
     smooth = ((gaps[one] - gaps[other]) ** 2).sum(axis=1) < 2 * (noise[one] + noise[other])
     block = _labels(len(gaps), one, other, smooth & ~found.stable[one] & ~found.stable[other])

@@ -61,9 +61,9 @@ def _small(metres: float, units: Units) -> str:
 
 
 def warnings(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units) -> Iterator[str]:
-    if not fitted.solution.converged:
-        yield f"The fit has not converged, so its figures mean little. Do the points follow a {fitted.problem.shape}?"
     shape, active = fitted.problem.shape, fitted.solution.active
+    if not fitted.solution.converged:
+        yield f"The fit has not converged, so its figures mean little. Do the points follow a {shape}?"
     if fitted.hidden is not None and fitted.hidden.any():
         yield (
             f"Most points follow another {shape}, far from {named('point', fitted.problem.ids[fitted.hidden])}. Check "
@@ -81,7 +81,7 @@ def warnings(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units
     if fitted.twin is not None:
         east, north = (fitted.twin[:2] + fitted.problem.origin) / units.coordinate.factor
         yield f"A circle on the other side, about {east:.3f}, {north:.3f}, fits as well. Add a point farther round."
-    if fitted.problem.shape == "similarity" and _is_mirrored(fitted):
+    if shape == "similarity" and _is_mirrored(fitted):
         yield "The target is a mirror image, which no similarity gives. Are east and north swapped in one table?"
 
 
@@ -103,20 +103,18 @@ def verdict(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units,
     if (outliers := int((status == "outlier").sum())) > 0:
         worst, by_chance = int(fitted.excess.argmax()), fitted.options["alpha"] * count
         level = "check" if outliers > by_chance + 3 * math.sqrt(by_chance) or count < 1000 else level
+        advice = " Check it, or set 'outliers' to snoop." if fitted.options["outliers"] == "flag" else ""
         findings.append(
             f"{counted(outliers, 'outlier')}, where chance gives {round(by_chance, 3 if by_chance < 1 else None):,}. "
-            f"The worst is point {ids[worst]}, {_small(abs(offsets[worst]), units)} off."
-            + " Check it, or set 'outliers' to snoop."
-            * (fitted.options["outliers"] == "flag")
+            f"The worst is point {ids[worst]}, {_small(abs(offsets[worst]), units)} off.{advice}"
         )
     if (status == "rejected").any():
         findings.append(f"Rejected: {named('point', ids[status == 'rejected'])}.")
     if test in ("too large", "too small") and solution.vtpv > 1e-9:
         level = "check" if test == "too large" else level
+        cause = f" The points may not follow one {shape}, or their sd are too small." * (test == "too large")
         findings.append(
-            f"The residuals are {math.sqrt(fitted.variance_factor):.3g} times what the sd lead one to expect."
-            + f" The points may not lie on one {shape}, or their sd are too small."
-            * (test == "too large" and shape != "similarity")
+            f"The residuals are {math.sqrt(fitted.variance_factor):,.2f} times what the sd allow for.{cause}"
         )
     if not solution.dof:
         level, headline = "check", f"The points are just enough for a {shape}, so nothing checks them."
