@@ -66,7 +66,7 @@ class Package:
             return 0
         if not isinstance(self.home, Path):
             return len(self.table(layer))
-        counting = f"SELECT count(*) FROM {quoted(layer)}"  # noqa: S608
+        counting = f"SELECT count(*) FROM {quoted(layer)}"  # noqa: S608  # nosec B608
         return int(_query(self.home, lambda database: database.execute(counting).fetchone()[0]))
 
     def stored(self, role: str) -> list[Table]:
@@ -148,7 +148,7 @@ def _connect(path: Path) -> sqlite3.Connection:
 def _table(database: sqlite3.Connection, layer: str, label: str, for_copy: bool) -> Table:
     declared = database.execute(f"PRAGMA table_info({quoted(layer)})").fetchall()
     shape_column, crs = _geometry_column(database, layer)
-    rows = database.execute(f"SELECT * FROM {quoted(layer)}").fetchall()  # noqa: S608
+    rows = database.execute(f"SELECT * FROM {quoted(layer)}").fetchall()  # noqa: S608  # nosec B608
     columns, types, geometry = {}, {}, None
     for (_, name, kind, _, _, is_key), cells in zip(declared, zip(*rows) if rows else [()] * len(declared)):
         if name == shape_column:
