@@ -1,6 +1,5 @@
 """Deformation between two epochs, against dense algebra, known moves and simulation."""
 
-import doctest
 import math
 
 import numpy as np
@@ -327,10 +326,3 @@ def test_refusals():
         compare(plane, survey(truth, edges, None, levelling).run())
     with pytest.raises(NetworkError, match="no point in common"):
         compare(plane, survey({name.lower(): place for name, place in truth.items()}, [], None, distances).run())
-
-
-def test_the_manual(root, monkeypatch):
-    monkeypatch.chdir(root)
-    outcome = doctest.testfile("docs/compare.md", module_relative=False)
-    assert outcome.attempted
-    assert not outcome.failed

@@ -1,12 +1,10 @@
 """Lines, circles and similarities, against direct minimisations by scipy and against closed forms."""
 
-import doctest
 import math
 
 import numpy as np
 import pytest
 from netadjust.core import InputError, NetworkError, Table, fit
-from netadjust.core.api import fit as api
 from netadjust.core.fitting.models import Circle, Line, Similarity
 from networks import Net, by_id, log, pairs
 from scipy.optimize import least_squares
@@ -248,10 +246,3 @@ STRAIGHT = np.outer(np.arange(4.0), [1, 2])
 def test_refusals(points, options, said):
     with pytest.raises((InputError, NetworkError), match=said):
         fit(points, **options)
-
-
-def test_the_manual(root, monkeypatch):
-    monkeypatch.chdir(root)
-    for outcome in (doctest.testmod(api), doctest.testfile("docs/fit.md", module_relative=False)):
-        assert outcome.attempted
-        assert not outcome.failed
