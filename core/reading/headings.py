@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Container
 from dataclasses import dataclass
+from functools import lru_cache
 
 _SPELLINGS = {
     "m": "m meter meters metre metres",
@@ -41,6 +42,7 @@ def plain_marks(text: str) -> str:
     return text.translate(_MARKS).translate(_MINUSES)
 
 
+@lru_cache(maxsize=8192)
 def fold(name: str) -> str:
     """Only the letters and digits, in lower case and without accents."""
     letters = unicodedata.normalize("NFKD", name.casefold().translate(_LETTERS))
