@@ -142,4 +142,7 @@ def _contradicted(network: Network, trust: Trust, coordinates: np.ndarray) -> np
     shift = coordinates - trust.usable
     moved = np.hypot(shift[:, 0], shift[:, 1]) > limit
     lifted = np.abs(shift[:, HEIGHT]) > np.where(trust.usable[:, HEIGHT] == 0, 1.0, limit)
+    carrying = network.points.datum_weight[:, HEIGHT] > 0
+    if not trust.usable[carrying, HEIGHT].any():  # a datum that lies wholly at height 0 is meant so
+        lifted &= ~carrying
     return trust.doubtful & np.column_stack([moved, moved, lifted])

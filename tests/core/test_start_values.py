@@ -151,3 +151,10 @@ def test_an_azimuth_mark_orients_and_gets_no_position(datum):
     assert (result.summary["dof"], result.summary["defect"]) == (1, 0 if datum == "fixed" else 2)
     assert next(result.layers["joins"].rows())["sd_az"] == pytest.approx(np.hypot(3, 4))
     assert not len(result.layers["diagnostics"])
+
+
+def test_datum_heights_that_are_all_zero_stay_the_reference():
+    net = Net({"A": (0, 0, 0), "B": (50, 0, 4), "C": (0, 50, 30)}, noise=0, roughness=0).observe("dh", *pairs("ABC"))
+    net.points["B"]["height"] = 0
+    net.points["A"]["datum"] = net.points["B"]["datum"] = "H"
+    assert list(net.run().layers["points"]["height"]) == pytest.approx([-2, 2, 28])
