@@ -47,8 +47,8 @@ class Panel(QgsDockWidget):
         self.starting.opened.connect(self._welcome)
         session.changed.connect(self._show_result)
         session.spoke.connect(self._speak)
-        session.busy.connect(self._show_busy)
-        session.staged.connect(self._show_stage)
+        session.runner.busy.connect(self._show_busy)
+        session.runner.staged.connect(self._show_stage)
         session.found.connect(self._bring_up)
         QgsProject.instance().layersRemoved.connect(self._speak)
         self._show_busy(False)
@@ -64,7 +64,9 @@ class Panel(QgsDockWidget):
         self.adjust.setToolTip(tooltip(tr("Adjust the network and update the result on the map (Ctrl+Enter)")))
         self.adjust.clicked.connect(lambda: session.run())
         self._progress = QProgressBar()
-        self._cancel = button("cancel", tr("Cancel"), "mTaskCancel", tr("Stop; the last result stays"), session.cancel)
+        self._cancel = button(
+            "cancel", tr("Cancel"), "mTaskCancel", tr("Stop; the last result stays"), session.runner.stop
+        )
         tip = tr("Keep this result for comparison; the next run makes a new one beside it")
         self._keep = button("keep", tr("Keep"), "mActionDuplicateLayer", tip, session.keep)
         tip = tr("Write the unticked observations and the chosen fixed and datum points to your layers, as an edit")

@@ -24,17 +24,15 @@ from .notices import notify
 from .settings import OF_A_TOOL, Settings
 from .watcher import Watcher
 from .widgets import tr
-from .work.job import Job
 from .work.leaving import signature_of
 from .work.outcome import Outcome, perform
 from .work.request import Request
+from .work.runner import Runner
 
 
 class Session(QObject):
     changed = pyqtSignal()  # another result, or none
     spoke = pyqtSignal()  # the error, or whether the result is out of date
-    busy = pyqtSignal(bool)
-    staged = pyqtSignal(float, str)
     found = pyqtSignal(object)  # the table in which the map's selection was found
 
     def __init__(self, iface: Any, parent: QObject) -> None:
@@ -45,7 +43,7 @@ class Session(QObject):
         self._scale = Exaggeration(self.canvas)
         self.outcome: Outcome | None = None
         self.error, self.is_stale = "", False
-        self._job: Job | None = None
+        self.runner = Runner(self)
         self._changed_meanwhile = False
         self.settings.changed.connect(self._notice)
         self.watcher.edited.connect(self._outdate)
@@ -53,7 +51,7 @@ class Session(QObject):
         iface.projectRead.connect(self.open_project)
 
     def open_project(self) -> None:
-        self._drop_job()
+        self.runner.stop()
         self.settings.load()
         self.outcome, self.error, self.is_stale = None, self.settings.complaint, False
         shown = next((shown for shown in groups.all_shown() if shown.is_live), None)
@@ -62,13 +60,13 @@ class Session(QObject):
         self._announce()
 
     def close(self) -> None:
-        self._drop_job()
+        self.runner.stop()
         self.watcher.stop()
         self._scale.remove()
 
     @property
     def is_busy(self) -> bool:
-        return self._job is not None
+        return bool(self.runner.title)
 
     @property
     def is_ready(self) -> bool:
@@ -110,14 +108,14 @@ class Session(QObject):
         if verb.reads_network:
             inputs, left_out = self.watcher.inputs(), self.settings.left_out
             options = {**self.settings.options_of(), **options}
-        self._drop_job()
+        self.runner.stop()
         try:
             request = Request(verb, inputs or {}, {"ellipse-scale": exaggeration, **options}, left_out)
         except NetadjustError as refusal:
             self._fail(str(refusal))
             return
         self._changed_meanwhile = False
-        self._start(tr(verb.title), partial(perform, request), self._arrive, self._fail)
+        self.runner.start(tr(verb.title), partial(perform, request), self._arrive, self._fail)
 
     def save(self, path: Path, work: Callable[[Feedback], object]) -> None:
         def warnings_of(feedback: Feedback) -> list[str]:
@@ -128,27 +126,9 @@ class Session(QObject):
             level = Qgis.MessageLevel.Warning if warnings else Qgis.MessageLevel.Success
             notify(self.iface, " ".join([tr("Saved as {}.").format(path), *warnings]), level)
 
-        self._start(tr("Saving"), warnings_of, tell, partial(notify, self.iface, level=Qgis.MessageLevel.Critical))
-
-    def _start(self, title: str, work: Callable[[Feedback], Any], done: Callable, failed: Callable) -> None:
-        self._job = job = Job(title, work)
-        for ending in (job.succeeded, job.failed, job.stopped):
-            ending.connect(self._drop_job)
-        job.succeeded.connect(done)
-        job.failed.connect(failed)
-        job.staged.connect(self.staged)
-        self.busy.emit(True)
-        self.staged.emit(0, title)
-        job.start()
-
-    def cancel(self) -> None:
-        self._drop_job()
-
-    def _drop_job(self, *_: Any) -> None:
-        if self._job:
-            self._job.abandon()
-            self._job = None
-            self.busy.emit(False)
+        self.runner.start(
+            tr("Saving"), warnings_of, tell, partial(notify, self.iface, level=Qgis.MessageLevel.Critical)
+        )
 
     def _fail(self, error: str) -> None:
         self.error = error
@@ -176,9 +156,11 @@ class Session(QObject):
 
     def _notice(self, what: str) -> None:
         outcome = self.outcome
-        if what == "datum" and outcome and outcome.verb.reads_network:
+        if what == "ellipse-scale":
+            self._take_exaggeration()
+        elif what == "datum" and outcome and outcome.verb.reads_network and self.runner.title != tr("Saving"):
             self.run(outcome.verb, exaggeration=self.exaggeration)  # so that the ellipses can be compared
-        elif what not in ("ellipse-scale", OF_A_TOOL):
+        elif what != OF_A_TOOL:
             self._outdate()
 
     def _outdate(self) -> None:
@@ -217,6 +199,14 @@ class Session(QObject):
             self._scale.apply(self.outcome, value)
             if self.outcome.verb.reads_network:
                 self.settings.set_option("ellipse-scale", value)
+
+    def _take_exaggeration(self) -> None:
+        """One that was typed into the form."""
+        with suppress(ValueError):
+            value = float(self.settings.options_of().get("ellipse-scale", ""))
+            if self.outcome and self.outcome.verb.reads_network and 0 < value < 1e15 and value != self.exaggeration:
+                self._scale.apply(self.outcome, value)
+                self.changed.emit()
 
     def reset_exaggeration(self) -> None:
         if self.outcome and self.outcome.verb.reads_network:

@@ -34,7 +34,7 @@ class StartingBar(QWidget):
         new = button("new", tr("New network"), "mActionFileNew", tip, self._new_network)
         tip = tr("Open a file of GNU Gama, STAR*NET or a Leica instrument. You can also drop it here")
         row(example, new, button("import", tr("Import"), "mActionSharingImport", tip, self._ask_import), None, on=self)
-        session.busy.connect(self.setDisabled)
+        session.runner.busy.connect(self.setDisabled)
 
     def _open_example(self, example: Example, *_: object) -> None:
         with self._session.telling():

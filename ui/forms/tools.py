@@ -46,7 +46,7 @@ class VerbForm(QGroupBox):
         start.setToolTip(tooltip(tr(verb.help)))
         start.clicked.connect(self._run)
         layout.addLayout(row(None, start))
-        session.busy.connect(start.setDisabled)
+        session.runner.busy.connect(start.setDisabled)
         session.changed.connect(self._refresh)
 
     def _refresh(self) -> None:

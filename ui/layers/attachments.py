@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProcessingUtils, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
 MOST_BYTES = 100_000_000  # a larger file would make saving the project slow
 _MARK = "netadjust."
@@ -36,6 +36,12 @@ def remove_unused(also_used: Iterable[Path]) -> None:
     for path in own_attachments():
         if path.name not in used:
             project.removeAttachedFile(str(path))
+
+
+def discard_if_temporary(path: Path) -> None:
+    """A result that was too large to attach would fill the disk, run after run."""
+    if path.parent.parent == Path(QgsProcessingUtils.tempFolder()) and path.parent.name.startswith("netadjust"):
+        shutil.rmtree(path.parent, ignore_errors=True)
 
 
 def flush_attachments() -> None:

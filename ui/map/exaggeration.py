@@ -29,8 +29,8 @@ class Exaggeration:
         unit_on_map = METRES[unit] / _metres_in_unit(next(iter(own.layers.values()))) if own else 1.0
         caption = tr("Ellipses") if own and "ellipses" in own.layers else tr("Enlarged")
         self.bar.follow(layers if own else [], unit, unit_on_map, caption)
-        if outcome:
-            layout.follow(outcome, value, unit, unit_on_map)
+        for shown in alike:
+            layout.follow(shown, outcome if own and shown.package == own.package else None, unit, unit_on_map)
 
     def remove(self) -> None:
         self.bar.hide()

@@ -111,6 +111,10 @@ def show(outcome: Outcome) -> Outcome:
             layer.setCustomProperty(key, value)
     _bring_forward(shown, group, is_new=not earlier)
     attachments.remove_unused([outcome.package, outcome.report, *(other.report for other in all_shown())])
+    if earlier and not any(
+        attachments.file_of(layer) == earlier.package for layer in QgsProject.instance().mapLayers().values()
+    ):
+        attachments.discard_if_temporary(earlier.package)
     return outcome
 
 

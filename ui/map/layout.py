@@ -31,19 +31,21 @@ from .groups import Shown, node_of
 _MAP = (10, 22, 212, 162)  # millimetres on a landscape A4
 _BAR = 50
 ELLIPSE_BAR, FACTS = "netadjust ellipse scale", "netadjust facts"
-_FOLLOWS = "netadjust/verb"
+_SHOWS = "netadjust/layers"  # the ids of the result's layers
 
 
-def make_layout(shown: Shown, outcome: Outcome) -> QgsPrintLayout:
+def make_layout(shown: Shown) -> QgsPrintLayout:
     project = QgsProject.instance()
     layout, manager = QgsPrintLayout(project), project.layoutManager()
     layout.initializeDefaults()
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(297, 210))
     names = (shown.title + f" {number}" * (number > 1) for number in range(1, 10**6))
     layout.setName(next(name for name in names if manager.layoutByName(name) is None))
-    layout.setCustomProperty(_FOLLOWS, shown.verb.name)
+    layout.setCustomProperty(_SHOWS, " ".join(layer.id() for layer in shown.layers.values()))
     visible = [layer for layer in shown.layers.values() if (node := node_of(layer)) and node.isVisible()]
     view = _map(layout, visible or list(shown.layers.values()))
+    view.setLayers([node.layer() for node in project.layerTreeRoot().findLayers() if node.isVisible() and node.layer()])
+    view.setKeepLayerSet(True)
     title = f"[% coalesce(nullif(@project_title, ''), '{tr(shown.verb.result_title).replace(chr(39), '’')}') %]"
     _label(layout, title, 16, (10, 9, 270, 11))
     _label(layout, "", 8, (150, 186, 137, 18)).setId(FACTS)
@@ -59,14 +61,15 @@ def make_layout(shown: Shown, outcome: Outcome) -> QgsPrintLayout:
     return layout
 
 
-def follow(outcome: Outcome, exaggeration: float | None, unit: str, unit_on_map: float) -> None:
-    """A layout draws the live layers, so what it says of them must change with them."""
+def follow(shown: Shown, outcome: Outcome | None, unit: str, unit_on_map: float) -> None:
+    """What a layout says of a result must change with its layers. One that is not the newest has no ``outcome``."""
+    exaggeration = next(filter(None, map(looks.exaggeration_of, shown.layers.values())), None)
     for layout in QgsProject.instance().layoutManager().printLayouts():
-        if layout.customProperty(_FOLLOWS) == outcome.verb.name:
+        if any(layer.id() in str(layout.customProperty(_SHOWS, "")).split() for layer in shown.layers.values()):
             for item in layout.items():
                 if isinstance(item, QgsLayoutItemScaleBar) and item.id() == ELLIPSE_BAR and exaggeration:
                     _size_bar(item, exaggeration * unit_on_map, tr("{}, enlarged").format(unit))
-                elif isinstance(item, QgsLayoutItemLabel) and item.id() == FACTS:
+                elif isinstance(item, QgsLayoutItemLabel) and item.id() == FACTS and outcome:
                     item.setText(_facts(outcome).replace("[%", "[ %"))
 
 

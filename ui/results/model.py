@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.styles.look import RED
 from ..widgets import tooltip, tr
-from .listings import Listing
+from .listing import Listing
 
 _Role, _Flag = Qt.ItemDataRole, Qt.ItemFlag
 _ROOT = QModelIndex()

@@ -42,7 +42,7 @@ class SavingBar(QWidget):
         self._layout = button("layout", tr("Layout"), "mActionNewLayout", tip, self._open_layout)
         row(package, shapes, report, self._layout, None, on=self)
         session.changed.connect(self._refresh)
-        session.busy.connect(self.setDisabled)
+        session.runner.busy.connect(self.setDisabled)
         self._refresh()
 
     def _refresh(self) -> None:
@@ -72,8 +72,8 @@ class SavingBar(QWidget):
             self._session.save(path, lambda _: _copy(outcome.report, path))
 
     def _open_layout(self) -> None:
-        if (shown := self._session.shown()) and self._session.outcome:
-            layout = make_layout(shown, self._session.outcome)
+        if shown := self._session.shown():
+            layout = make_layout(shown)
             self._session.follow_exaggeration()
             self._session.iface.openLayoutDesigner(layout)
 

@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableView, QWid
 from ..map.canvas import point_out
 from ..session import Session
 from ..widgets import button, column, row, tooltip, tr
-from .listings import Listing
+from .listing import Listing
 from .model import ListingModel
 
 _MOST_SELECTED = 10_000  # rows whose features are selected on the map with them
