@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from ..feedback import named
+from .gsi_codes import Codes
 from .gsi_levels import Levelling
 from .gsi_setups import FieldBook
 from .gsi_words import CODE, WORD, Block, SeenUnits
@@ -27,7 +28,8 @@ def recognises(head: str) -> bool:
 
 def read(text: str, job: Job) -> None:
     units = SeenUnits(foot="us-ft" if job.unstated_unit == "us-ft" else "ft")
-    levelling, book = Levelling(job), FieldBook(job, units, by_codes=not re.search(r"\s8[45]\.[\d.]{3}[+-]", text))
+    codes = Codes(job, is_alone=not re.search(r"\s8[45]\.[\d.]{3}[+-]", text))
+    levelling, book = Levelling(job), FieldBook(job, codes)
     if re.search(r"\s(3[12]|8[1-8])\.[\d.]{2}[17][+-]", text[:_HEAD]):  # for heights in code blocks, which come first
         units.length = units.foot
     spare: set[int] = set()
@@ -39,12 +41,12 @@ def read(text: str, job: Job) -> None:
                 job.unsupported("text that is no GSI block", line)
                 continue
             block = Block(written.strip(_FILLING), line, units)
-            if levelling.take(block) or book.take(block):
+            if CODE in block and not levelling.take_code(block):
+                book.take_code(block)
+            elif CODE in block or levelling.take(block) or book.take(block):
                 spare.update(_SPARE.intersection(block.unread))
                 for index in sorted(set(block.unread) - _SPARE):
                     job.unsupported(f"the word {index}", line)
-            elif CODE in block:
-                job.unsupported("code blocks", line)
             elif not _SPARE.issuperset(block.unread):
                 job.unsupported("blocks with neither an observation nor coordinates", line)
             else:

@@ -49,14 +49,19 @@ class Levelling:
         self._carried: dict[str | None, float | None] = {}
         self._at_odds: list[int] = []
 
-    def take(self, block: Block) -> bool:
-        special = _SPECIAL.fullmatch(block.text(CODE) or "") if CODE in block else None
+    def take_code(self, block: Block) -> bool:
+        special = _SPECIAL.fullmatch(block.text(CODE) or "")
         if special and special[1] == "?":
             self._method = special[2]
             self._setups.append(_Setup(block.line))
         elif special and self._setups:
             self._repeat(int(special[2]))
-        elif block.has_any(*_READINGS):
+        else:
+            return False
+        return True
+
+    def take(self, block: Block) -> bool:
+        if block.has_any(*_READINGS):
             self._read(block)
         elif _HEIGHT in block and not block.has_any(*_OF_TOTAL_STATIONS):
             name, height = block.text(NAME), block.length(_HEIGHT)
@@ -84,7 +89,10 @@ class Levelling:
             self._job.unsupported("readings that were repeated", readings.popitem()[1].line)
 
     def _read(self, block: Block) -> None:
-        distance, name = block.length(_DISTANCE), block.text(NAME)
+        distance, name, height = block.length(_DISTANCE), block.text(NAME), block.length(_HEIGHT)
+        is_first = not (self._starts or (self._setups and self._setups[-1].readings))
+        if name and height is not None and is_first and _BACK[0] in block:  # some levels write it beside the reading
+            self._starts.append((block.line, name, height))
         for word in filter(block.__contains__, _READINGS):
             staff = block.length(word)
             if word == _ALONE or self._method == _CHECK_OF_LEVEL or staff is None:

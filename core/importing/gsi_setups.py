@@ -3,42 +3,51 @@
 from __future__ import annotations
 
 import math
-import re
 
 from ..feedback import named
 from ..model.network import AXIS_NAMES
-from ..units import METRES
-from .gsi_sights import Coordinates, Place, Setup, Sight, resection_sights, split_at_heights, split_at_moves
-from .gsi_words import CODE, NAME, Block, SeenUnits
-from .job import Job, RecordError, excerpt, lines_in_words
+from .gsi_codes import Codes
+from .gsi_sights import (
+    Coordinates,
+    Place,
+    Setup,
+    Sight,
+    resection_sights,
+    split_at_heights,
+    split_at_moves,
+    turn_second_faces,
+)
+from .gsi_words import NAME, Block
+from .job import Job, RecordError, lines_in_words
 
 _STATION_NAME, _DIRECTION, _ZENITH, _ORIENTATION, _SLOPE, _DISTANCE, _RISE = 16, 21, 22, 25, 31, 32, 33
 _TARGET, _STATION, _TARGET_HEIGHT, _INSTRUMENT_HEIGHT = (81, 82, 83), (84, 85, 86), 87, 88
-_STATION_CODES, _TARGET_HEIGHT_CODE = ("2", "21"), "3"
 _SAME_COORDINATE, _NEAR = 0.0025, 0.01  # metres
 
 
 class FieldBook:
-    """``by_codes``: the file has no station blocks, so its code blocks may stand for them."""
-
-    def __init__(self, job: Job, units: SeenUnits, by_codes: bool) -> None:
-        self._job, self._units, self._by_codes = job, units, by_codes
+    def __init__(self, job: Job, codes: Codes) -> None:
+        self._job, self._codes = job, codes
         self._setups = [Setup(None)]
         self._ht: float | None = None
         self._places: dict[str, Place] = {}
         self._given: dict[str, None] = {}  # the points that have a block of their own
+        self._known: set[str] = set()
         self._lengths: dict[tuple[str, str], float] = {}
         self._keyed: dict[str, Coordinates] = {}
         self._with_coordinates = False
         self._doubts: dict[str, list[int]] = {}
 
+    def take_code(self, block: Block) -> None:
+        if (ht := self._codes.take(block)) is not None:
+            self._ht = ht
+
     def take(self, block: Block) -> bool:
-        if CODE in block:
-            return self._by_codes and self._code(block)
         if (ht := block.length(_TARGET_HEIGHT)) is not None:
             self._ht = ht
         sight = self._sight(block)
         if sight and (sight.zenith or sight.level or sight.slope or not block.has_any(*_STATION)):
+            self._follow_codes(sight, block)
             self._follow_station(block)
             self._add(sight, block)
         elif block.has_any(*_STATION, _STATION_NAME, _INSTRUMENT_HEIGHT, _ORIENTATION):
@@ -76,6 +85,16 @@ class FieldBook:
         if _RISE in block and not sight.zenith:
             self._job.unsupported("the word 33, which instruments give with or without 'hi' and 'ht'", block.line)
 
+    def _follow_codes(self, sight: Sight, block: Block) -> None:
+        current = self._setups[-1]
+        is_needed = not (current.station or current.sights or block.has_any(_STATION_NAME))
+        if coded := self._codes.station(sight.target, self._known, is_needed):
+            self._setups.append(Setup(coded.name, _place(coded.block, _STATION), coded.hi))
+            self._locate(coded.name, coded.block, _STATION, is_given=True)
+            for index in coded.block.unread:
+                self._job.unsupported(f"the word {index}", coded.block.line)
+        self._known.add(sight.target)
+
     def _follow_station(self, block: Block) -> None:
         """Some instruments repeat the station in every block."""
         name, place, current = block.text(_STATION_NAME), _place(block, _STATION), self._setups[-1]
@@ -92,6 +111,7 @@ class FieldBook:
         if not block.has_any(*_STATION, _STATION_NAME) and (name is None or hi is None):  # only oriented or raised anew
             self._setups.append(Setup(before.station, before.place, before.hi if hi is None else hi))
             return
+        self._codes.pass_over(name)
         words = _STATION if block.has_any(*_STATION) else _TARGET
         setup = Setup(name, _place(block, words), before.hi if hi is None and name == before.station else hi)
         if name:
@@ -104,26 +124,6 @@ class FieldBook:
             for sight in sights:
                 self._doubt("taken as sights from the free station that is recorded after them", sight.line)
         self._setups.append(setup)
-
-    def _code(self, block: Block) -> bool:
-        code, first, second = block.text(CODE), block.text(CODE + 1), block.text(CODE + 2)
-        if code in _STATION_CODES and first:
-            self._setups.append(Setup(first, hi=self._coded_height(second)))
-            self._job.feedback.note(
-                f"The code {code} is read as a station, with its name in the word 42 and its height in the word 43."
-            )
-        elif code == _TARGET_HEIGHT_CODE and first and self._setups[-1].station:
-            self._ht = self._coded_height(first)
-            self._job.feedback.note(f"The code {code} is read as the height of the target, in the word 42.")
-        else:
-            return False
-        return True
-
-    def _coded_height(self, text: str | None) -> float | None:
-        """Such a word has no unit: without a decimal point it is in thousandths."""
-        if text is not None and not re.fullmatch(r"\d+\.?\d*|\.\d+", text, re.ASCII):
-            raise RecordError(f"the height in this code block is {excerpt(text)}, which is no number.")
-        return None if text is None else float(text) / (1 if "." in text else 1000) * METRES[self._units.length or "m"]
 
     def _locate(self, name: str, block: Block, indices: tuple[int, ...], is_given: bool) -> None:
         """Coordinates that were keyed in go before others, and else the first stand."""
@@ -142,6 +142,7 @@ class FieldBook:
         else:
             cells = {axis: value for axis, value in cells.items() if axis not in self._job.points.get(name, ())}
         self._job.point(name, block.line, **cells)
+        self._known.add(name)
         if "east" in cells:
             self._places[name] = (cells["east"], cells["north"])
         if is_given and east is not None:
@@ -152,9 +153,12 @@ class FieldBook:
 
     def finish(self) -> None:
         job = self._job
+        self._codes.pass_over()
         setups = [c for a in self._setups for b in split_at_heights(a) for c in split_at_moves(b) if c.sights]
         for setup in setups:
             station, number = setup.station or self._name_for(setup), job.new_set()
+            for sight in turn_second_faces(setup.sights):
+                self._doubt("half a circle from the same target before, so taken as the second face", sight.line)
             for sight in setup.sights:
                 with job.record(sight.line):
                     self._observe(station, number, setup, sight)

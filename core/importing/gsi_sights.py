@@ -15,6 +15,7 @@ Place = tuple[float, float]
 Coordinates = tuple[Optional[float], Optional[float], Optional[float]]
 _SAME_PLACE = 0.2  # metres; and a thousandth of the sight, for the scale that the instrument may have applied
 _SAME_AXIS = 0.03  # metres
+_SAME_DIRECTION = math.radians(0.1)
 _CURVING = (1 - 0.13) / (2 * 6_378_000)  # the Earth's curvature less refraction, as the instruments apply them
 
 
@@ -95,6 +96,20 @@ def resection_sights(before: Setup, free: Setup, known: Mapping[str, Place], wit
 
     count = next((count for count, sight in enumerate(reversed(before.sights)) if not belongs(sight)), None)
     return before.sights[len(before.sights) - count :] if count is not None else before.sights[:]
+
+
+def turn_second_faces(sights: list[Sight]) -> list[Sight]:
+    """Without a zenith angle, only an earlier direction to the same target shows the face. Gives those turned."""
+    first: dict[str, float] = {}
+    turned = []
+    for sight in sights:
+        if sight.direction is None:
+            continue
+        apart = (sight.direction - first.setdefault(sight.target, sight.direction)) % math.tau
+        if not sight.zenith and abs(apart - math.pi) < _SAME_DIRECTION:
+            sight.direction = (sight.direction + math.pi) % math.tau
+            turned.append(sight)
+    return turned
 
 
 def split_at_moves(setup: Setup) -> Iterator[Setup]:

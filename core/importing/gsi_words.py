@@ -83,6 +83,20 @@ class Block:
         self._units.length, self._units.has_feet = self._units.length or unit, self._units.has_feet or in_feet
         return count / 10**decimals * METRES[unit]
 
+    def is_number(self, index: int) -> bool:
+        return bool(re.fullmatch(r"\d+\.?\d*|\.\d+", self.text(index) or "", re.ASCII))
+
+    def coded_length(self, index: int) -> float | None:
+        """In a code block, where a word seldom has a unit. Without a decimal point it is then in thousandths."""
+        if (text := self.text(index)) is None or not text.strip("-"):
+            return None
+        if not self.is_number(index):
+            raise RecordError(f"the height in the code block of line {self.line} is {excerpt(text)}. Make it a number.")
+        word = self._words[index]
+        if "." not in text and word[5] in _LENGTH_UNITS:
+            return self.length(index)
+        return float(word[6] + text) / (1 if "." in text else 1000) * METRES[self._units.length or "m"]
+
     def angle(self, index: int) -> float | None:
         count = self._count(index)
         if count is None:

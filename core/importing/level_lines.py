@@ -76,7 +76,7 @@ def _visits(legs: Sequence[Leg]) -> Iterator[tuple[Visit, Visit]]:
     for leg, after in zip(legs, [*legs[1:], None]):
         back = reached[1] if reached and (reached[0], reached[1][0]) == (leg.run, leg.back) else (leg.back, 0)
         goes_on = after is not None and (after.run, after.back) == (leg.run, leg.fore)
-        is_doubtful = leg.fore.isdigit() and (leg.is_side or goes_on or leg.fore == leg.back)
+        is_doubtful = leg.fore.isdecimal() and (leg.is_side or goes_on or leg.fore == leg.back)
         fore = (leg.fore, leg.line if is_doubtful else 0)
         reached = reached if leg.is_side else (leg.run, fore)
         yield back, fore
@@ -91,12 +91,20 @@ def _names(legs: Sequence[Leg], visits: Sequence[tuple[Visit, Visit]], heights: 
         neighbours[back].append(fore)
         neighbours[fore].append(back)
 
+    runs = {fore: leg.run for leg, (_, fore) in zip(legs, visits) if not leg.is_side}
+
     def is_same(other: Visit, visit: Visit, back: Visit, is_side: bool) -> bool:
-        """On flat ground two turning points agree by chance, so they must also have a neighbour in common."""
+        """On flat ground two turning points agree by chance, so they must also have a neighbour in common.
+
+        That holds only for numbers that the level may have counted, and it gives none twice in a line.
+        """
         if not other[1]:
             return heights.tie(other, visit, 0)
         (base, first), (own_base, second) = heights.of(other), heights.of(visit)
-        is_near = is_side or names[back] in map(names.get, neighbours[other])
+        number = int(visit[0])
+        is_counted = number == 1 or any(name in (str(number - 1), str(number + 1)) for name, _ in neighbours[visit])
+        may_be_chance = is_counted and not is_side and not (runs[visit] and runs[visit] == runs.get(other))
+        is_near = not may_be_chance or names[back] in map(names.get, neighbours[other])
         return is_near and base == own_base and abs(second - first) <= _SAME_TURNING_POINT
 
     for leg, (back, fore) in zip(legs, visits):

@@ -124,6 +124,55 @@ def test_stations_and_target_heights_in_code_blocks(read):
     assert "line 2: not imported: code blocks" in log(beside_stations)
 
 
+def coded(code, name, *words):
+    return " ".join(word(*pair) for pair in [("410001", code), ("42....", name), *words])
+
+
+@pytest.mark.parametrize(
+    ("code", "height"),
+    [
+        ("1", ("43....", 1500)),
+        ("20", ("43....", "1.5")),
+        ("STN", ("43....", 1500)),
+        ("2", ("43..16", 15000)),
+        ("2", ("88..10", 1500)),
+    ],
+)
+def test_stations_by_the_codes_of_other_offices(read, code, height):
+    result = read(coded(code, "A", height), sight("A", "B"), coded(code, "B", height), sight("B", "C"))
+    assert rows(result, "from_id", "to_id", "hi", kind="slope") == [("A", "B", 1.5), ("B", "C", 1.5)]
+    assert ("Check the stations" in log(result)) == (code in ("1", "20"))
+
+
+def test_a_code_that_names_the_backsight_is_no_station(read):
+    result = read(coded("1", "A", ("43....", 1500)), coded("2", "B", ("43....", 1800)), sight("A", "B"))
+    assert rows(result, "from_id", "hi", kind="slope") == [("A", 1.5)]
+    assert "line 2: not imported: code blocks" in log(result)
+
+
+def test_a_code_block_of_zeros_is_no_station(read):
+    result = read(coded("9901", 0, ("43....", 0)), sight("A", "B"))
+    assert rows(result, "from_id", kind="slope") == [("job/line2",)]
+
+
+def test_stations_by_codes_and_by_blocks_in_one_file(read):
+    lines = [coded("2", "A"), station("A"), sight("A", "B"), coded("2", "B", ("43....", 1400)), sight("B", "C")]
+    result = read(*lines, coded("7", "C", ("84..10", 5000), ("85..10", 6000)), sight("C", "D"))
+    assert rows(result, "from_id", "hi", kind="slope") == [("A", 1.5), ("B", 1.4), ("C", 0)]
+    assert (by_id(result)["C"]["north"], "not imported" in log(result)) == (6, False)
+
+
+def test_a_target_below_its_point_keeps_its_sign(read):
+    lines = [coded("2", "A", ("43....", 1500)), coded("3", -100), sight("A", "B").split(" 87")[0]]
+    assert rows(read(*lines), "ht", kind="slope") == [(-0.1,)]
+
+
+def test_the_second_face_without_zenith_angles(read):
+    readings = (("B", 10), ("C", 250), ("C", 50.001), ("B", 210.002))
+    result = read(station("A"), *(block(name, ("21.322", gon * 1e5)) for name, gon in readings))
+    assert [value for (value,) in rows(result, "value")] == pytest.approx([10, 250, 250.001, 10.002])
+
+
 def test_a_station_that_every_block_repeats(read):
     lines = [
         f"{sight(start, end)}{word('16....', start)} {station(start, hi)[16:]}"
@@ -261,8 +310,21 @@ def test_a_line_between_numbered_points_of_another(read):
     assert adjusted(read(*line_of_levels(1), *first, *line_of_levels(1), *second)).summary["dof"] == 2
 
 
+def test_numbered_junctions_are_one_point(read):
+    loop = levelled(("1", "2", 0.1), ("2", "3", 0.2), ("3", "4", 0.3), ("4", "2", -0.504), ("2", "5", 0.4))
+    across = levelled(("1", "20", 0.9), ("20", "3", -0.601), ("3", "30", 0.1))
+    result = read(*line_of_levels(1), *loop, *line_of_levels(1), *across)
+    assert list(by_id(result)) == ["1", "2", "3", "4", "5", "20", "30"]
+
+
+def test_a_start_height_beside_the_first_reading(read):
+    result = read(staff("A", 331, 1.5) + word("83..08", 50e5), staff("B", 332, 1.2) + word("83..08", 50.3e5))
+    assert (by_id(result)["A"]["height"], result.verdict.level) == (50, "good")
+
+
 def test_damaged_files(tmp_path):
-    lines = [*network(16)[:3], sight("A", "C", computed=True), sight("F", "B"), station("F", mode="4")]
+    lines = [coded("1", "D", ("43....", 1500)), sight("D", "A"), coded("2", "A"), coded("3", 5)]
+    lines += [*network(16)[:3], sight("A", "C", computed=True), sight("F", "B"), station("F", mode="4")]
     lines += [
         *line_of_levels(3, "A", 100),
         *levelled(("A", "1", 0.3), ("1", "B", 1)),
