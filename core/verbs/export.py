@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from ..catalogue.export import EXPORT, FILES
@@ -13,7 +11,7 @@ from ..exporting.delivery import Delivery
 from ..exporting.dxf import add_drawing
 from ..exporting.gama import add_gama_input
 from ..exporting.geojson import add_geojson
-from ..exporting.layers import read_layers
+from ..exporting.layers import StoredLayer, read_layers
 from ..exporting.shapefile import add_shapefile
 from ..exporting.spreadsheet import add_csv
 from ..feedback import Feedback, counted, listed
@@ -48,9 +46,11 @@ def run(result: Finished, output: Path, options: Options, feedback: Feedback) ->
         raise InputError(f"The name of the output, {output.name}, must end in {listed(_FORMATS, last='or')}.")
     package, delivery = Package.of(result), Delivery(output, feedback)
     feedback.stage(0.05, "Reading the result")
-    if kind != "Gama XML":
-        _add_layers(delivery, kind, result, options)
-        _tell_of_units(package, kind, feedback)
+    if kind == "DXF":
+        add_drawing(delivery, _layers(result, feedback), package.summary)
+    elif kind != "Gama XML":
+        _add_files(delivery, kind, _layers(result, feedback), options)
+        _tell_of_units(package, feedback)
     elif package.verb in ADJUSTED:
         add_gama_input(delivery, retrace(package, feedback.muted())[1])
     else:
@@ -71,12 +71,7 @@ def run(result: Finished, output: Path, options: Options, feedback: Feedback) ->
     )
 
 
-def _add_layers(delivery: Delivery, kind: str, result: Finished, options: Options) -> None:
-    with _on_disk(result, delivery.feedback) as path:
-        layers = read_layers(path, delivery.feedback)
-    if kind == "DXF":
-        add_drawing(delivery, layers)
-        return
+def _add_files(delivery: Delivery, kind: str, layers: list[StoredLayer], options: Options) -> None:
     for layer in layers:
         is_first = layer is layers[0]
         as_csv = kind == "CSV" or (kind == "shapefiles" and layer.geometry is None and not is_first)
@@ -89,20 +84,18 @@ def _add_layers(delivery: Delivery, kind: str, result: Finished, options: Option
             (add_shapefile if kind == "shapefiles" else add_geojson)(delivery, layer, path)
 
 
-@contextmanager
-def _on_disk(result: Finished, feedback: Feedback) -> Iterator[Path]:
+def _layers(result: Finished, feedback: Feedback) -> list[StoredLayer]:
     """A result in memory passes through a GeoPackage, so that it gives the very same files."""
     if isinstance(result, Path):
-        yield result
-        return
+        return read_layers(result, feedback)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "result.gpkg"
         write_geopackage(path, list(result.layers.values()), result._run.verb.name, feedback.tick)
-        yield path
+        return read_layers(path, feedback)
 
 
-def _tell_of_units(package: Package, kind: str, feedback: Feedback) -> None:
-    if kind != "DXF" and all(map(package.summary.get, _UNIT_KEYS)):
+def _tell_of_units(package: Package, feedback: Feedback) -> None:
+    if all(map(package.summary.get, _UNIT_KEYS)):
         length, length_sd, angle_sd = map(package.summary.get, _UNIT_KEYS)
         angle = "gon" if package.summary.get("angle-unit") == "gon" else "decimal degrees"
         feedback.note(

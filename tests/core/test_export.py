@@ -10,7 +10,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 from netadjust.cli.main import main
-from netadjust.core import InputError, adjust, export, fit, import_file, loops
+from netadjust.core import InputError, adjust, compare, export, fit, import_file, loops
 from netadjust.core.table import plain_values
 from networks import SQUARE, Net, braced_square, by_id, log, pairs
 from pyproj import CRS
@@ -129,10 +129,57 @@ def test_the_drawing_has_its_layers(result, tmp_path):
     assert [columns["Text"][row] for row in on["LABELS"]] == NAMES
     for row, point in zip(on["POINTS"], by_id(result).values()):
         assert shapes[row].coords[0] == pytest.approx([point[axis] for axis in ("east", "north", "height")], abs=1e-7)
-    for name in ("observations", "ellipses"):
-        lengths = [wkb.loads(blob).length for blob in result.layers[name].geometry]
-        assert [shapes[row].length for row in on[name.upper()]] == pytest.approx(lengths, abs=1e-6)
+    lengths = [wkb.loads(blob).length for blob in result.layers["observations"].geometry]
+    assert [shapes[row].length for row in on["OBSERVATIONS"]] == pytest.approx(lengths, abs=1e-6)
+    for row, stated in zip(on["ELLIPSES"], result.layers["ellipses"].rows()):
+        offsets = np.array(shapes[row].coords)[:, :2] - [
+            by_id(result)[stated["id"]][axis] for axis in ("east", "north")
+        ]
+        turned = offsets @ [1j, 1] * np.exp(-1j * math.radians(stated["azimuth"])) * 1000 / stated["scale"]
+        assert np.hypot(turned.real / stated["a"], turned.imag / stated["b"]) == pytest.approx(1, abs=1e-6)
+    assert len(on["ELLIPSES"]) == len(result.layers["ellipses"]) > 0
+    assert (tmp_path / "net.dxf").stat().st_size < 8000
     assert f"at 95 %, enlarged {result.summary['ellipse-scale']:g} times" in columns["Text"][on["NOTES"][0]]
+
+
+def shafts(path, layer):
+    """The step from each start to its tip, by the start."""
+    columns, shapes, _ = read(path)
+    lines = [np.array(shape.coords)[:, :2] for shape, name in zip(shapes, columns["Layer"]) if name == layer]
+    return {tuple(line[0].round()): line[1] - line[0] for line in lines if len(line) == 2}
+
+
+@pytest.mark.parametrize("crs", [None, "EPSG:2263"])
+def test_the_drawing_has_the_moves_of_a_comparison(crs, tmp_path):
+    places = {"A": (0, 0, 1), "B": (90, 0, 2), "C": (90, 80, 3), "D": (0, 80, 4), "E": (40, 30, 5)}
+
+    def epoch(truth):
+        rows = [
+            {
+                "from_id": a,
+                "to_id": b,
+                "distance": math.dist(truth[a][:2], truth[b][:2]),
+                "dh": truth[b][2] - truth[a][2],
+            }
+            for a, b in pairs(list(places))
+        ]
+        points = {"id": list(places), **dict(zip(("east", "north", "height"), zip(*places.values())))}
+        return adjust(points, {name: [row[name] for row in rows] for name in rows[0]}, crs=crs)
+
+    before, after = epoch(places), epoch({**places, "E": (40.3, 29.8, 4.9)})
+    export(compare(before, after, precision="apriori", ellipse_scale=50, length_sd_unit="cm"), tmp_path / "x.dxf")
+    assert shafts(tmp_path / "x.dxf", "ARROWS")[40, 30] == pytest.approx([15, -10], abs=1e-3)
+    assert shafts(tmp_path / "x.dxf", "RISES")[40, 30] == pytest.approx([0, -5], abs=1e-3)
+    assert "Horizontal moves, enlarged 50 times" in read(tmp_path / "x.dxf")[0]["Text"]
+
+
+def test_the_drawing_has_the_offsets_of_a_fit(tmp_path):
+    points = {"id": "ABC", "east": [0, 10, 20], "north": [0, 0.03, 0]}
+    export(fit(points, shape="line", ellipse_scale=100), tmp_path / "x.dxf")
+    steps = shafts(tmp_path / "x.dxf", "ARROWS")
+    assert np.array([steps[east, 0] for east in (0, 10, 20)]) == pytest.approx(
+        np.array([[0, -1], [0, 2], [0, -1]]), abs=1e-6
+    )
 
 
 def test_labels_of_mixed_scripts_are_escaped(tmp_path):
