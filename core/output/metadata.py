@@ -125,7 +125,7 @@ def drop_layer(database: sqlite3.Connection, name: str) -> None:
     database.execute(f"DROP TABLE IF EXISTS {quoted(f'rtree_{name}_geom')}")
     for table in _MENTIONS:
         if table in present:
-            database.execute(f"DELETE FROM {table} WHERE table_name = ?", (name,))  # noqa: S608
+            database.execute(f"DELETE FROM {table} WHERE table_name = ?", (name,))  # noqa: S608  # nosec B608
     database.execute(
         "DELETE FROM layer_styles WHERE f_table_name = ? AND (styleName = ? OR description = ?)",
         (name, STYLE_NAME, _OWN_STYLE),

@@ -34,7 +34,7 @@ def add_spatial_index(database: sqlite3.Connection, layer: str, key: str, ids: n
 def _fill(database: sqlite3.Connection, tree: str, ids: np.ndarray, boxes: np.ndarray) -> None:
     """A node is its depth (the root's only), its count of cells, and the cells, as in SQLite's R-tree module."""
     nodes, rowids, parents = (quoted(f"{tree}_{part}") for part in ("node", "rowid", "parent"))
-    size = database.execute(f"SELECT length(data) FROM {nodes} WHERE nodeno = {_ROOT}").fetchone()[0]  # noqa: S608
+    size = database.execute(f"SELECT length(data) FROM {nodes} WHERE nodeno = {_ROOT}").fetchone()[0]  # noqa: S608  # nosec B608
     capacity, next_number = (size - 4) // _CELL.itemsize, _ROOT + 1
     for depth in range(64):
         count = -(-len(ids) // capacity)
@@ -63,15 +63,15 @@ def _fill(database: sqlite3.Connection, tree: str, ids: np.ndarray, boxes: np.nd
 def _triggers(layer: str, tree: str, key: str) -> dict[str, str]:
     """Those that the standard requires, so that the index follows later edits."""
     box = "ST_MinX(NEW.geom), ST_MaxX(NEW.geom), ST_MinY(NEW.geom), ST_MaxY(NEW.geom)"
-    add = f"INSERT OR REPLACE INTO {tree} VALUES (NEW.{key}, {box});"  # noqa: S608
-    remove = f"DELETE FROM {tree} WHERE id = OLD.{key};"  # noqa: S608
+    add = f"INSERT OR REPLACE INTO {tree} VALUES (NEW.{key}, {box});"  # noqa: S608  # nosec B608
+    remove = f"DELETE FROM {tree} WHERE id = OLD.{key};"  # noqa: S608  # nosec B608
     filled, empty = "(NEW.geom NOTNULL AND NOT ST_IsEmpty(NEW.geom))", "(NEW.geom ISNULL OR ST_IsEmpty(NEW.geom))"
     return {
         "insert": f"AFTER INSERT ON {layer} WHEN {filled} BEGIN {add} END",
         "update1": f"AFTER UPDATE OF geom ON {layer} WHEN OLD.{key} = NEW.{key} AND {filled} BEGIN {add} END",
         "update2": f"AFTER UPDATE OF geom ON {layer} WHEN OLD.{key} = NEW.{key} AND {empty} BEGIN {remove} END",
         "update3": f"AFTER UPDATE ON {layer} WHEN OLD.{key} != NEW.{key} AND {filled} BEGIN {remove} {add} END",
-        "update4": f"AFTER UPDATE ON {layer} WHEN OLD.{key} != NEW.{key} AND {empty} BEGIN "  # noqa: S608
+        "update4": f"AFTER UPDATE ON {layer} WHEN OLD.{key} != NEW.{key} AND {empty} BEGIN "  # noqa: S608  # nosec B608
         f"DELETE FROM {tree} WHERE id IN (OLD.{key}, NEW.{key}); END",
         "delete": f"AFTER DELETE ON {layer} WHEN OLD.geom NOTNULL BEGIN {remove} END",
     }
