@@ -111,4 +111,4 @@ def _wkb_type(table: ResultTable) -> Any:
     if not isinstance(shapes, StoredShapes):
         return getattr(QgsWkbTypes.Type, table.layer.geometry or "NoGeometry")
     extras = "Z" * any(shapes.has_z) + "M" * any(shapes.has_m)
-    return getattr(QgsWkbTypes.Type, shapes.holding_type + extras, QgsWkbTypes.Type.Unknown)
+    return getattr(QgsWkbTypes.Type, shapes.geometry + extras, QgsWkbTypes.Type.Unknown)

@@ -78,13 +78,21 @@ class Shapes(Sequence):
 
 
 class StoredShapes(Sequence):
-    """Little-endian ISO WKB of any types, with the ``bounds`` that ``Shapes`` has."""
+    """Little-endian ISO WKB of any types, with the ``bounds`` that ``Shapes`` has.
+
+    Where one type can hold all features, as MultiPolygon holds a shapefile's polygons, they are turned into it.
+    """
 
     def __init__(self, wkb: list[bytes | None], bounds: np.ndarray) -> None:
-        self._wkb, self.bounds = wkb, bounds
         codes = {int.from_bytes(head, "little") for head in {one[1:5] for one in wkb if one}}
         self.type_names = {_NAMES.get(code % 1000, "Geometry") for code in codes}
         self.has_z, self.has_m = ({bool(code // 1000 & flag) for code in codes} for flag in (1, 2))  # whether, or both
+        holding = (name for name, narrower in _WIDER.items() if codes and self.type_names <= {name, *narrower})
+        self.geometry = min(self.type_names) if len(self.type_names) == 1 else next(holding, "Geometry")
+        if len(self.type_names) > 1 and self.geometry != "Geometry":
+            wkb = [one and _widened(one, self.geometry) for one in wkb]
+            self.type_names.add(self.geometry)
+        self._wkb, self.bounds = wkb, bounds
 
     def __len__(self) -> int:
         return len(self._wkb)
@@ -92,19 +100,25 @@ class StoredShapes(Sequence):
     def __getitem__(self, index: Any) -> Any:
         return self._wkb[index]
 
-    @property
-    def geometry(self) -> str:
-        """The type that all features have."""
-        return min(self.type_names) if len(self.type_names) == 1 else "Geometry"
-
-    @property
-    def holding_type(self) -> str:
-        """The narrowest type that all features can be turned into."""
-        wide_enough = (name for name, narrower in _WIDER.items() if self.type_names <= {name, *narrower})
-        return next(wide_enough, "Geometry") if len(self.type_names) > 1 else self.geometry
-
     def encoded(self, rows: slice, prefix: bytes) -> list[bytes | None]:
         return [wkb and prefix + wkb for wkb in self._wkb[rows]]
+
+
+def _widened(wkb: bytes, wanted: str) -> bytes:
+    extras, code = divmod(int.from_bytes(wkb[1:5], "little"), 1000)
+    name, head = _NAMES[code], struct.pack("<BI", 1, 1000 * extras + _CODES[wanted])
+    if name == wanted or name.startswith("Multi"):
+        return head + wkb[5:]
+    if np.isnan(struct.unpack_from("<d", wkb, 5)[0]) if name == "Point" else not any(wkb[5:9]):
+        return head + bytes(4)
+    if wanted != "CurvePolygon":
+        return head + struct.pack("<I", 1) + wkb
+    rings, at = [], 9  # those of a curve polygon each say what they are
+    while at < len(wkb):
+        size = 4 + 8 * (2, 3, 3, 4)[extras] * int.from_bytes(wkb[at : at + 4], "little")
+        rings.append(struct.pack("<BI", 1, 1000 * extras + _CODES["LineString"]) + wkb[at : at + size])
+        at += size
+    return head + wkb[5:9] + b"".join(rings)
 
 
 def _behind(head: bytes, body: np.ndarray) -> np.ndarray:

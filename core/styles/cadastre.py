@@ -43,7 +43,7 @@ def ties(_: ResultTable) -> Look:
 
 
 def moved(table: ResultTable) -> Look:
-    kind = table.geometry.holding_type if isinstance(table.geometry, StoredShapes) else "Geometry"
+    kind = table.geometry.geometry if isinstance(table.geometry, StoredShapes) else "Geometry"
     if kind == "Geometry":
         return Look()
     if "Point" in kind:
