@@ -11,9 +11,10 @@ from ..reading import cells
 from ..units import positive, wrap
 from .arcs import as_pairs
 from .fabric import Fabric
+from .patches import arms_of
 from .records import Records
 from .rows import DRAWN, LINK, RECORD, Rows
-from .topology import pair_keys, parts_of
+from .topology import distinct_pairs, pair_keys, parts_of
 
 REVERSED, TWICE = "against the drawing direction", "drawn twice"
 _DRAWN_SD, _DRAWN_LENGTH = 0.5, 25.0  # metres
@@ -58,7 +59,7 @@ class Dimensions:
         return rows.take(np.sort(kept))
 
     def _pairs(self, ends: np.ndarray) -> np.ndarray:
-        return pair_keys(ends[:, 0], ends[:, 1], len(self.fabric.corners))
+        return pair_keys(ends, len(self.fabric.corners))
 
     def drawn_azimuths(self, chords: np.ndarray) -> np.ndarray:
         return positive(np.angle(as_north_east(chords, self.mirrored)))
@@ -112,6 +113,5 @@ def _neighbours(corners: np.ndarray) -> np.ndarray:
     """The sides of a triangulation. Three places far out let it exist for corners in one line too."""
     centred = corners - corners.mean()
     around = 10 * np.abs(centred).max() * np.exp(2j * np.pi * np.arange(3) / 3)
-    triangles, count = Delaunay(as_pairs(np.r_[centred, around])).simplices, len(corners) + 3
-    ends = np.column_stack(np.divmod(np.unique(pair_keys(triangles, np.roll(triangles, 1, axis=1), count)), count))
+    ends = distinct_pairs(arms_of(Delaunay(as_pairs(np.r_[centred, around])).simplices), len(corners) + 3)
     return ends[ends[:, 1] < len(corners)]

@@ -1,4 +1,4 @@
-"""The shift at any place, from those of the network's points: a rubber sheet of triangles.
+"""The shift at any place, from those of the network's points: a smooth rubber sheet that keeps boundaries straight.
 
 It depends on the network alone, so that layers which are moved one after another still fit each other.
 """
@@ -12,35 +12,49 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from .arcs import as_complex, as_pairs
-from .topology import find_touches, pair_keys, tree_of
+from .patches import Patches, arms_of
+from .topology import distinct_pairs, find_touches, pair_keys, tree_of
 
-_SPLITS = 8  # how often a boundary is halved to become sides of triangles
+_ROUNDS = 40  # of halving; a new point can push the next boundary out, and so on through a row of narrow lots
+_SHORTEST_PIECE = 0.02  # metres; boundaries that cross would be halved for ever
+_NO_LINES = np.zeros((0, 2), int)
 _NEIGHBOURS = 6
 _SLENDER = 0.1  # a network narrower than this part of its length says nothing of the strain across it
 _MOST_IN_RING = 20_000
+_PLACES_AT_ONCE = 200_000
 
 
 class ShiftField:
-    """``lines`` are pairs of points between which the sheet must stay straight, with those ``within`` of them."""
+    """The sheet stays straight along ``boundaries``, with the points ``within`` of them.
+
+    So it does along the ``sights`` that happen to be sides of its triangles. Both are pairs of points.
+    """
 
     def __init__(
-        self, old: np.ndarray, new: np.ndarray, lines: np.ndarray, within: float, tick: Callable[[], None]
+        self,
+        old: np.ndarray,
+        new: np.ndarray,
+        tick: Callable[[], None],
+        boundaries: np.ndarray = _NO_LINES,
+        sights: np.ndarray = _NO_LINES,
+        within: float = 0,
     ) -> None:
         self._origin = old.mean()
-        self._old, self._shifts, self._lines = old - self._origin, new - old, lines
-        self._within, self._tick = within, tick
+        self._old, self._shifts = old - self._origin, new - old
+        self._boundaries, self._sights, self._within, self._tick = boundaries, sights, within, tick
         self._extent = max(float(np.hypot(*np.ptp(as_pairs(old), axis=0))), 1.0)
 
     def __call__(self, places: np.ndarray) -> np.ndarray:
         """Beyond the sheet, the shift is that at its rim."""
         if not len(places):
             return places
-        mesh, shifts = self._sheet
+        mesh, patches = self._sheet
         xy = np.clip(as_pairs(places - self._origin), mesh.min_bound + 1e-6, mesh.max_bound - 1e-6)
-        corners = mesh.simplices[mesh.find_simplex(xy, tol=1e-9)]
-        arms = as_complex(mesh.points[corners] - xy[:, None])
-        weights = np.abs((np.conj(np.roll(arms, 1, axis=1)) * np.roll(arms, 2, axis=1)).imag)
-        return np.asarray((weights * shifts[corners]).sum(axis=1) / weights.sum(axis=1))
+        shifts = []
+        for batch in np.array_split(xy, len(xy) // _PLACES_AT_ONCE + 1):
+            self._tick()
+            shifts.append(patches.at(as_complex(batch), mesh.find_simplex(batch, tol=1e-9)))
+        return np.concatenate(shifts)
 
     def beyond(self, places: np.ndarray) -> np.ndarray:
         """Which places lie well outside the network, where shifts are extrapolated."""
@@ -86,8 +100,8 @@ class ShiftField:
         return around, self._trend(around) + np.r_[local, np.zeros(4 * len(side))]
 
     def _pieces(self) -> np.ndarray:
-        """The lines, cut at the points that lie on them."""
-        first, second = self._lines.T
+        """The boundaries, cut at the points that lie on them."""
+        first, second = self._boundaries.T
         touches = find_touches(self._old, self._old[first], self._old[second], np.zeros(len(first)), self._within)
         line = np.r_[np.arange(len(first)), touches.edge, np.arange(len(first))]
         order = np.argsort(line, kind="stable")
@@ -95,18 +109,20 @@ class ShiftField:
         return np.column_stack([chain[:-1], chain[1:]])[np.diff(line[order]) == 0]
 
     @cached_property
-    def _sheet(self) -> tuple[Delaunay, np.ndarray]:
+    def _sheet(self) -> tuple[Delaunay, Patches]:
+        """Boundaries are halved until they are sides of triangles."""
         around, around_shifts = self._surroundings()
         places, shifts, lines = np.r_[self._old, around], np.r_[self._shifts, around_shifts], self._pieces()
-        for splits_left in range(_SPLITS, -1, -1):
+        for rounds_left in range(_ROUNDS, -1, -1):
             self._tick()
             mesh, count = Delaunay(as_pairs(places)), len(places)
-            sides = pair_keys(mesh.simplices, np.roll(mesh.simplices, 1, axis=1), count)
-            keys = np.unique(pair_keys(lines[:, 0], lines[:, 1], count))
-            lines, lacking = np.column_stack(np.divmod(keys, count)), ~np.isin(keys, sides)
-            if not (lacking.any() and splits_left):
+            sides, lines = pair_keys(arms_of(mesh.simplices), count), distinct_pairs(lines, count)
+            lacking = ~np.isin(pair_keys(lines, count), sides[:, :, 0])
+            lacking &= np.abs(places[lines[:, 1]] - places[lines[:, 0]]) > _SHORTEST_PIECE
+            if not (lacking.any() and rounds_left):
                 break
             ends, middles = lines[lacking], count + np.arange(lacking.sum())
             places, shifts = np.r_[places, places[ends].mean(axis=1)], np.r_[shifts, shifts[ends].mean(axis=1)]
             lines = np.vstack([lines[~lacking], *(np.column_stack([end, middles]) for end in ends.T)])
-        return mesh, shifts
+        straight = np.isin(sides, pair_keys(np.vstack([lines, self._sights]), count))
+        return mesh, Patches(places, shifts, mesh.simplices, straight)

@@ -9,6 +9,7 @@ import numpy as np
 from ..units import wrap
 from .dimensions import Dimensions
 from .fabric import Fabric
+from .register import Register
 from .rows import CONDITION, RECORD, Rows
 from .topology import pair_keys
 
@@ -50,7 +51,7 @@ def corner_angles(dimensions: Dimensions, within: float) -> Angles:
     recorded, sd, plan = (column[fabric.row] for column in (records.azimuth, records.sd_azimuth, dimensions.plan))
     usable = np.flatnonzero(fabric.is_straight & (np.abs(fabric.chords) >= _SHORTEST_LEG))
     usable = usable[np.argsort(np.isnan(recorded[usable]), kind="stable")]
-    keys = pair_keys(fabric.ends[usable, 0], fabric.ends[usable, 1], len(fabric.corners))
+    keys = pair_keys(fabric.ends[usable], len(fabric.corners))
     usable = usable[np.unique(keys, return_index=True)[1]]
     ends = np.vstack([fabric.ends[usable], fabric.ends[usable, ::-1]])
     order = np.argsort(ends[:, 0], kind="stable")
@@ -79,14 +80,15 @@ def right_angles(angles: Angles, corners: np.ndarray) -> Rows:
     return Rows.of("right_angle", CONDITION, triples, np.nan, _SHAPE_SD * np.hypot(*(1 / legs).T))
 
 
-def areas(fabric: Fabric, registered: np.ndarray) -> Rows:
-    """Of the parcels that are one ring of straight lines. ``registered`` is by row."""
+def areas(fabric: Fabric, register: Register) -> Rows:
+    """Of the parcels that are one ring of straight lines."""
     rows, first, counts = np.unique(fabric.row, return_index=True, return_counts=True)
     is_simple = fabric.is_straight & (fabric.ring == np.repeat(fabric.ring[first], counts)) & (fabric.ring >= 0)
-    chosen = np.isfinite(registered[rows]) & (np.add.reduceat(is_simple, first, dtype=int) == counts) & (counts >= 3)
+    chosen = np.isfinite(register.area[rows]) & (np.add.reduceat(is_simple, first, dtype=int) == counts) & (counts >= 3)
     first, counts = first[chosen], counts[chosen]
     ring = np.empty(len(first), object)
     for number, (start, count) in enumerate(zip(first.tolist(), counts.tolist())):
         ring[number] = fabric.ends[start + 3 : start + count, 0]
     ends = fabric.ends[first[:, None] + np.arange(3), 0]
-    return replace(Rows.of("area", RECORD, ends, registered[rows[chosen]], np.nan, first), ring=ring)
+    rows = rows[chosen]
+    return replace(Rows.of("area", RECORD, ends, register.area[rows], register.sd[rows], first), ring=ring)

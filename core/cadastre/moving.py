@@ -28,7 +28,7 @@ class Moved:
 
 
 def move(drawing: Drawing, shifts: Shifts, tolerance: float, tick: Callable[[], None]) -> Moved:
-    edges, field = drawing.edges, ShiftField(shifts.old, shifts.new, shifts.lines, tolerance, tick)
+    edges, field = drawing.edges, ShiftField(shifts.old, shifts.new, tick, shifts.boundaries, shifts.sights, tolerance)
     old, node = np.unique(drawing.places, return_inverse=True)
     apart, point = tree_of(shifts.old).query(arcs.as_pairs(old))
     held = apart <= tolerance + _EXACT
@@ -102,7 +102,8 @@ def _offsets(drawing: Drawing, touches: Touches, places: np.ndarray) -> np.ndarr
 
 def _slide(new: np.ndarray, old: np.ndarray, place: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
     """Move each place with the longest straight edge that it lies on."""
-    longest_first = np.lexsort((pair_keys(first, second, len(old)), -np.abs(old[second] - old[first])))
+    ends = pair_keys(np.column_stack([first, second]), len(old))
+    longest_first = np.lexsort((ends, -np.abs(old[second] - old[first])))
     chosen = longest_first[np.unique(place[longest_first], return_index=True)[1]]
     place, first, second = place[chosen], first[chosen], second[chosen]
     relative = (old[place] - old[first]) / (old[second] - old[first])

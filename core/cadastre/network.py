@@ -57,7 +57,7 @@ class ParcelNetwork:
         shift[tied] = np.abs(true - fabric.corners[tied])
         if (shift[fabric.ends].max(axis=1) <= _TORN * np.abs(fabric.chords)).all():
             return fabric.corners.copy()
-        field = ShiftField(fabric.corners[tied], true, np.zeros((0, 2), int), 0, self.sheet.feedback.tick)
+        field = ShiftField(fabric.corners[tied], true, self.sheet.feedback.tick)
         return fabric.corners + field(fabric.corners)
 
     def points(self) -> ResultTable:

@@ -21,7 +21,8 @@ from .dimensions import as_north_east
 from .drawing import Drawing
 from .fabric import broken_rows, end_vertices
 from .frame import Frame, read_drawing
-from .records import WORDS, Records, length_unit, read_records, registered_areas, rows_in_use
+from .records import WORDS, Records, length_unit, read_records, rows_in_use
+from .register import Register, read_register
 from .ties import Control, read_control
 
 _LINE_ROLES = ("azimuth", "distance", "radius", "arc_length", "delta", "sd_azimuth", "sd_distance", "acc_class", "year")
@@ -35,7 +36,7 @@ class ParcelMap:
     drawing: Drawing
     used: np.ndarray
     records: Records
-    areas: np.ndarray
+    register: Register
     control: Control
     control_name: str | None
     crs: Crs | None
@@ -68,7 +69,7 @@ def read_parcel_map(layer: Source, control: Source | None, options: Options, fee
         None,
         "the line has separate parts, so its record belongs to no pair of corners. Split it into single parts.",
     )
-    areas = registered_areas(sheet, drawing.areas(), units)
+    register = read_register(sheet, drawing.areas(), units.length)
     points = read_control(marks, positions, units) if marks is not None and positions else Control.none()
     for one in (sheet, marks):
         if one is not None:
@@ -79,7 +80,8 @@ def read_parcel_map(layer: Source, control: Source | None, options: Options, fee
             f"{sheet.name} has no recorded 'azimuth' or 'distance', so the drawn dimensions serve. If it has, name "
             "their columns in the option 'layer-columns'."
         )
-    return ParcelMap(sheet, drawing, used, records, areas, points, None if marks is None else marks.name, crs, units)
+    control_name = None if marks is None else marks.name
+    return ParcelMap(sheet, drawing, used, records, register, points, control_name, crs, units)
 
 
 def _opened(source: Source, words: Vocabulary, options: Options, faults: Faults, feedback: Feedback) -> Sheet:

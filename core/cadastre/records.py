@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.areas import SQUARE_METRES
 from ..options import Options
 from ..reading import angles, cells
-from ..reading.sheet import Sheet
+from ..reading.sheet import NO, YES, Sheet
 from ..reading.vocabulary import OBSERVATIONS, Vocabulary
 from ..units import METRES, RADIANS, Unit, Units, wrap
 
 _KNOWN = OBSERVATIONS.synonyms
+# The names without spaces are what a shapefile's ten characters leave of ArcGIS's.
 WORDS = Vocabulary(
     "layer-columns",
     {
@@ -23,13 +24,13 @@ WORDS = Vocabulary(
         "distance": ("chord", "chord length", "rec distance", "rec dist", "recorded distance", *_KNOWN["distance"]),
         "radius": (),
         "arc_length": ("arc len",),
-        "delta": ("central angle",),
-        "sd_azimuth": ("direction accuracy", *_KNOWN["sd_azimuth"], "sd direction"),
-        "sd_distance": ("distance accuracy", *_KNOWN["sd_distance"]),
+        "delta": ("central angle", "CentralAng"),
+        "sd_azimuth": ("direction accuracy", *_KNOWN["sd_azimuth"], "sd direction", "DirectionA"),
+        "sd_distance": ("distance accuracy", *_KNOWN["sd_distance"], "DistanceAc"),
         "acc_class": ("accuracy class", "accuracy category", "accuracy"),
         "year": ("plan year", "survey year", "survey date", "plan date"),
-        "plan": ("plan id", "created by record", "plan no", "plan name", "record"),
-        "retired": ("retired by record",),
+        "plan": ("plan id", "created by record", "plan no", "plan name", "record", "CreatedByR"),
+        "retired": ("retired by record", "RetiredByR"),
         "use": _KNOWN["use"],
         "reg_area": ("registered area", "stated area", "legal area", "deed area", "recorded area"),
     },
@@ -40,8 +41,9 @@ _CLASSES = np.array([(5, 0.001, 5), (30, 0.01, 25), (60, 0.02, 50), (120, 0.05, 
 _EXCLUDED = 7
 _FIRST_YEARS = (1981, 1908, 1881, 1801)  # of the classes from 2
 _CENTRING = 0.003  # metres, by which even the best bearing misses at the end of a short line
-_SAME_SCALE = 1.25  # the factor between records and drawing that a bad drawing can explain
+SAME_SCALE = 1.25  # the factor between records and drawing that a bad drawing can explain
 _SCATTERED = np.radians(2.5)
+_YEAR = re.compile(r"1[5-9]\d\d|20\d\d")
 _ARCGIS_ACCURACY = re.compile(r"(direction|distance)[ _]?a", re.IGNORECASE)
 
 
@@ -61,8 +63,25 @@ class Records:
         return np.isfinite(self.azimuth) | np.isfinite(self.distance)
 
 
+def check_column(sheet: Sheet, role: str, unfit: np.ndarray, complaint: str) -> None:
+    """A parcel layer has many columns. One that mostly does not fit, and was not chosen, only shares its name."""
+    if role in sheet.vocabulary.chosen or 2 * unfit.sum() <= (sheet.text(role) != "").sum():
+        sheet.fault(
+            unfit, role, f"{complaint}. If this is no such column, write '{role}=' in the option 'layer-columns'."
+        )
+    else:
+        sheet.feedback.warn(f"{sheet.name}: the column '{sheet.columns[role]}' is not used as '{role}': {complaint}.")
+        sheet.forget(role)
+
+
+def _among(sheet: Sheet, role: str, wanted: Iterable[str]) -> np.ndarray:
+    words, codes = sheet.coded(role)
+    return np.isin([word.lower() for word in words], list(wanted))[codes]
+
+
 def rows_in_use(sheet: Sheet) -> np.ndarray:
-    sheet.excused = ~sheet.flags("use", True) | (sheet.text("retired") != "")
+    check_column(sheet, "use", ~_among(sheet, "use", {"", *YES, *NO}), "it takes only true or false")
+    sheet.excused = _among(sheet, "use", NO) | ~_among(sheet, "retired", {"", *NO})
     if sheet.excused.any():
         sheet.feedback.note(f"{sheet.name}: left out as retired or not in use: {sheet.excused.sum():,} of its rows.")
     return ~sheet.excused
@@ -75,8 +94,8 @@ def length_unit(sheet: Sheet, drawn: np.ndarray, asked: str, of_crs: Unit) -> Un
     first = first if first.name in ("m", "ft", "us-ft") else Unit.of("m")
     ratios = []
     for unit in (first, *(() if stated else map(Unit.of, ("m", "ft")))):
-        ratios.append(_typical_ratio(sheet.lengths("distance", unit), drawn))
-        if 1 / _SAME_SCALE < ratios[-1] < _SAME_SCALE:
+        ratios.append(typical_ratio(sheet.lengths("distance", unit), drawn))
+        if 1 / SAME_SCALE < ratios[-1] < SAME_SCALE:
             if unit != first:
                 sheet.feedback.warn(
                     f"{sheet.name}: the recorded lengths fit the drawing in {unit.name}, not in {first.name}, and are "
@@ -91,7 +110,7 @@ def length_unit(sheet: Sheet, drawn: np.ndarray, asked: str, of_crs: Unit) -> Un
     return first
 
 
-def _typical_ratio(recorded: np.ndarray, drawn: np.ndarray) -> float:
+def typical_ratio(recorded: np.ndarray, drawn: np.ndarray) -> float:
     both = (recorded > 0) & (drawn > 0)
     return float(np.median(recorded[both] / drawn[both])) if both.any() else 1.0
 
@@ -115,7 +134,8 @@ def read_records(sheet: Sheet, chords: np.ndarray, units: Units, options: Option
         )
     grade = _grades(sheet)
     azimuth[grade == _EXCLUDED] = distance[grade == _EXCLUDED] = np.nan
-    sd = _standard_deviations(sheet, grade, np.where(distance > 0, distance, np.abs(chords)), units, options)
+    lengths = np.where(distance > 0, distance, np.abs(chords))
+    sd = _standard_deviations(sheet, grade, lengths, np.isfinite([azimuth, distance]), units, options)
     return Records(azimuth, distance, *sd, is_arc, grade)
 
 
@@ -162,28 +182,18 @@ def _check_angle_unit(sheet: Sheet, azimuth: np.ndarray, chords: np.ndarray, uni
 
 
 def _grades(sheet: Sheet) -> np.ndarray:
-    stated = sheet.numbers("acc_class")
-    sheet.fault(
-        np.isfinite(stated) & ~np.isin(stated, range(_EXCLUDED + 1)),
-        "acc_class",
-        "an accuracy class is a whole number from 1 to 7. If this column is none, write 'acc_class=' in the option "
-        "'layer-columns'.",
-    )
+    read = cells.numbers(sheet.text("acc_class"))
+    unfit = ~np.isin(np.nan_to_num(read.values), range(_EXCLUDED + 1)) | np.isin(np.arange(len(sheet)), [*read.unread])
+    check_column(sheet, "acc_class", unfit, "an accuracy class is a whole number from 1 to 7")
     words, codes = sheet.coded("year")
-    years = np.array([int(found[0]) if (found := re.search(r"1[5-9]\d\d|20\d\d", word)) else 0 for word in words])[
-        codes
-    ]
-    sheet.fault(
-        (years == 0) & (codes > 0) & (sheet.text("year") != "0"),
-        "year",
-        "there is no year of four digits. Give one, or none.",
-    )
-    by_age = np.where(years > 0, 2 + (years[:, None] < _FIRST_YEARS).sum(axis=1), 0)
-    return np.where(np.isin(stated, range(1, _EXCLUDED + 1)), stated, by_age).astype(int)
+    years = np.array([int(found[0]) if (found := _YEAR.search(word)) else 0 for word in words])[codes]
+    check_column(sheet, "year", (years == 0) & ~_among(sheet, "year", ("", "0")), "a year has four digits")
+    by_age = np.where((years > 0) & ("year" in sheet), 2 + (years[:, None] < _FIRST_YEARS).sum(axis=1), 0)
+    return np.where((read.values > 0) & ~unfit & ("acc_class" in sheet), read.values, by_age).astype(int)
 
 
 def _standard_deviations(
-    sheet: Sheet, grade: np.ndarray, lengths: np.ndarray, units: Units, options: Options
+    sheet: Sheet, grade: np.ndarray, lengths: np.ndarray, is_recorded: np.ndarray, units: Units, options: Options
 ) -> tuple[np.ndarray, np.ndarray]:
     default = (
         options["sd-angle"] * units.angle_sd.factor / RADIANS["arcsec"] if options["sd-angle"] else 60,
@@ -204,26 +214,9 @@ def _standard_deviations(
     )
     for role, sd in zip(roles, stated):
         sheet.fault(sd < 0, role, "a standard deviation cannot be negative.")
-    if (np.isnan(stated) & (grade == 0)).any():
+    if (np.isnan(stated) & (grade == 0) & is_recorded).any():
         sheet.feedback.note(
             f"Records without a standard deviation or a class get {1000 * default[1]:g} mm + {default[2]:g} ppm and "
             f"{default[0]:g} arcsec."
         )
     return np.where(stated[0] > 0, stated[0], modelled[0]), np.where(stated[1] > 0, stated[1], modelled[1])
-
-
-def registered_areas(sheet: Sheet, drawn: np.ndarray, units: Units) -> np.ndarray:
-    """In square metres. Registers keep all sorts of units, which lie so far apart that the drawing tells which."""
-    stated = sheet.numbers("reg_area")
-    factors = {f"{units.length.name}²": units.length.factor**2}
-    factors.update({name: SQUARE_METRES[name] for name in ("m²", "ft²", "ha", "acre") if name not in factors})
-    for name, factor in factors.items():
-        if 1 / _SAME_SCALE**2 < _typical_ratio(stated * factor, drawn) < _SAME_SCALE**2:
-            if (stated > 0).any():
-                sheet.feedback.note(f"{sheet.name}: the registered areas fit the drawing in {name}, and are read so.")
-            return np.where(stated > 0, stated * factor, np.nan)
-    sheet.faults.add(
-        f"{sheet.name}: the areas in '{sheet.columns['reg_area']}' fit the drawing in none of the units "
-        f"{', '.join(factors)}. Convert them, or write 'reg_area=' in the option 'layer-columns'."
-    )
-    return np.full(len(sheet), np.nan)

@@ -17,22 +17,25 @@ from ..reading.positions import Positions, layer_crs, read_positions
 from ..reading.sheet import Sheet
 from ..reading.vocabulary import POINTS
 from ..results.schema import STORED
+from ..table import Table
 from ..units import METRIC, Units
 from .arcs import as_complex
 from .frame import Frame
 from .rows import LINK
+from .topology import distinct_pairs
 
 _LEAST_TOLERANCE = 0.05  # metres
 
 
 @dataclass(frozen=True)
 class Shifts:
-    """In metres. ``lines`` are the pairs of points that a boundary joins, where ``parcels`` made the network."""
+    """In metres."""
 
     ids: np.ndarray
     old: np.ndarray
     new: np.ndarray
-    lines: np.ndarray
+    boundaries: np.ndarray  # pairs of points, where ``parcels`` made the network
+    sights: np.ndarray  # the observed pairs of any other network
     crs: Crs | None
     units: Units
     tolerance: float  # that takes in all vertices which became one corner
@@ -61,9 +64,11 @@ def read_shifts(package: Package, feedback: Feedback) -> Shifts:
         feedback.warn(f"Undetermined, and so only moved with the others: {named('point', table['id'][loose])}.")
     rows = _one_to_a_place(rows, old, new, table["id"], feedback)
     ids, merged = table["id"][rows], cells.numbers(sheet.table.columns.get("merged", np.zeros(1))).values
-    lines = _boundaries(package, ids) if "drawn_e" in sheet.table.columns else np.zeros((0, 2), int)
+    recorded = list(filter(_is_of_parcels, package.stored("observations"))) if "drawn_e" in sheet.table.columns else []
+    boundaries = _pairs(ids, [(table, _is_boundary(table)) for table in recorded])
+    sights = _pairs(ids, [] if recorded or "joins" not in package else [(package.table("joins"), slice(None))])
     tolerance = max(np.nan_to_num(merged).max() * units.coordinate.factor, _LEAST_TOLERANCE)
-    return Shifts(ids, old[rows], new[rows], lines, crs, units, float(tolerance))
+    return Shifts(ids, old[rows], new[rows], boundaries, sights, crs, units, float(tolerance))
 
 
 def _old_places(sheet: Sheet, positions: Positions) -> np.ndarray:
@@ -88,14 +93,20 @@ def _one_to_a_place(
     return rows[np.sort(first)]
 
 
-def _boundaries(package: Package, ids: np.ndarray) -> np.ndarray:
-    """Observations that the user has added to those of ``parcels`` may run anywhere."""
+def _is_of_parcels(observations: Table) -> bool:
+    """Those that the user has added may run anywhere."""
+    return {"type", "from_id", "to_id", "origin"} <= set(observations.columns)
+
+
+def _is_boundary(observations: Table) -> np.ndarray:
+    return np.asarray(np.isin(observations["type"], ("distance", "azimuth")) & (observations["origin"] != LINK))
+
+
+def _pairs(ids: np.ndarray, chosen: list[tuple[Table, np.ndarray | slice]]) -> np.ndarray:
+    """Those that some rows of some tables join, by their numbers among the ``ids``."""
     number, found = {name: point for point, name in enumerate(ids)}, [np.zeros((0, 2), int)]
-    for table in package.stored("observations"):
-        if {"type", "from_id", "to_id", "origin"} <= set(table.columns):
-            rows = np.isin(table["type"], ("distance", "azimuth")) & (table["origin"] != LINK)
-            ends = [[number.get(name, -1) for name in cells.texts(table[end][rows])] for end in ("from_id", "to_id")]
-            found.append(np.array(ends, int).T)
-    lines = np.sort(np.vstack(found), axis=1)
-    keys = np.unique((lines[:, 0] * len(ids) + lines[:, 1])[lines[:, 0] >= 0])
-    return np.column_stack(np.divmod(keys, len(ids)))
+    for table, rows in chosen:
+        ends = [[number.get(name, -1) for name in cells.texts(table[end][rows])] for end in ("from_id", "to_id")]
+        found.append(np.array(ends, int).T)
+    pairs = np.vstack(found)
+    return distinct_pairs(pairs[(pairs >= 0).all(axis=1)], len(ids))

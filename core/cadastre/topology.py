@@ -27,9 +27,15 @@ def parts_of(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return np.asarray(connected_components(graph, directed=False)[1])
 
 
-def pair_keys(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarray:
+def pair_keys(pairs: np.ndarray, count: int) -> np.ndarray:
     """A number for each pair of nodes, whichever comes first."""
+    first, second = pairs[..., 0], pairs[..., 1]
     return np.minimum(first, second).astype(np.int64) * count + np.maximum(first, second)
+
+
+def distinct_pairs(pairs: np.ndarray, count: int) -> np.ndarray:
+    """Each once, with the lower node first."""
+    return np.column_stack(np.divmod(np.unique(pair_keys(pairs, count)), count))
 
 
 def merge(vertices: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:

@@ -33,6 +33,7 @@ from .reopening import ADJUSTED, reopen
 
 _ELSEWHERE = 50_000  # metres from the network, beyond its own size
 _SAME_PLACE = 0.001  # metres
+_TWINS, _MOST_UNDECIDED = "cannot be told apart from one in", 5
 _TEXT_LAYER = Vocabulary("", {"wkt": WKT_COLUMNS})
 
 
@@ -74,7 +75,7 @@ def run(result: Finished, layer: Source, options: Options, feedback: Feedback) -
         Run(APPLY, {"result": [package.name], "layer": [source.name]}, options, feedback),
         {"moved": lambda: moved_table(source, frame, moved.drawing, areas, shifts), "changes": lambda: changes},
         figures,
-        _verdict(changes, figures, package, is_repeat),
+        _verdict(changes, figures, _doubts(package, is_repeat)),
         partial(report.changes_sections, before, moved, shifts.units),
         report.largest_changes,
     )
@@ -117,24 +118,35 @@ def _area_sd(package: Package, before: Drawing, moved: Moved, shifts: Shifts, fe
     return np.sqrt(adjustment.variance_used * area_cofactors(gradients, points, adjustment.solution, feedback.tick))
 
 
-def _verdict(changes: ResultTable, figures: Options, package: Package, is_repeat: bool) -> Verdict:
+def _doubts(package: Package, is_repeat: bool) -> list[str]:
+    """What makes the moved layer suspect, though nothing in it is broken."""
+    withheld = package.options.get("extend") or "none"
+    unsound = package.summary.get("converged") == "false" or package.summary.get("verdict") == "bad"
+    doubts = {
+        "More vertices lie at adjusted positions than at old ones, so the layer seems to have been moved before. If "
+        "it has, discard this copy.": is_repeat,
+        f"The verdict of {package.name} was bad, or it did not converge, and the layer has moved with it.": unsound,
+        f"{package.name} is an extended free net: a {withheld} is withheld from its coordinates, so lengths and areas "
+        "of the moved layer are not the observed ones.": withheld != "none",
+    }
+    said = package.table("messages")["text"].tolist() if "messages" in package else []
+    undecided = [f"{package.name} may have blamed the wrong observation. {text}" for text in said if _TWINS in text]
+    return [*(text for text, holds in doubts.items() if holds), *undecided[:_MOST_UNDECIDED]]
+
+
+def _verdict(changes: ResultTable, figures: Options, doubts: list[str]) -> Verdict:
     def rows(status: str) -> str:
         return named("row", changes["row"][changes["status"] == status])
 
     added, unit = figures["added_vertices"], changes.unit_names["shift"]
-    unsound = package.summary.get("converged") == "false" or package.summary.get("verdict") == "bad"
     findings = {
-        "More vertices lie at adjusted positions than at old ones, so the layer seems to have been moved before. If "
-        "it has, discard this copy.": is_repeat,
         f"Invalid after the move: {rows('invalid')}. The layer 'changes' shows where. Look for a wrong control point "
         "or record there.": figures["invalid_count"],
-        f"The verdict of {package.name} was bad, or it did not converge, and the layer has moved with it.": unsound,
+        **dict.fromkeys(doubts, True),
         f"Outside the network, where the shifts are extrapolated: {rows('outside')}.": figures["outside_count"],
         f"Vertices at points of the network: {figures['network_vertices']:,} of {figures['vertices']:,}.": True,
         f"Vertices added to edges that a neighbour's corner lies on, so that no gap opens: {added:,}.": added,
     }
-    level = (
-        "bad" if figures["invalid_count"] else "check" if unsound or is_repeat or figures["outside_count"] else "good"
-    )
+    level = "bad" if figures["invalid_count"] else "check" if doubts or figures["outside_count"] else "good"
     headline = f"Moved {counted(figures['features'], 'feature')}, by up to {figures['largest_shift']:,.3f} {unit}."
     return Verdict(level, headline, tuple(text for text, holds in findings.items() if holds))

@@ -81,8 +81,9 @@ def _observations(read: ParcelMap, fabric: Fabric, ties: Ties, options: Options,
     stated_sd = options["sd-drawn"] and options["sd-drawn"] * read.units.length_sd.factor
     plan = read.sheet.text("plan")
     dimensions = Dimensions(fabric, read.records, plan, bool(read.crs and read.crs.mirrored), stated_sd)
-    recorded, areas = dimensions.recorded(), figures.areas(fabric, read.areas)
-    if (unused := np.setdiff1d(np.flatnonzero(np.isfinite(read.areas) & read.used), fabric.row[areas.boundary])).size:
+    recorded, areas = dimensions.recorded(), figures.areas(fabric, read.register)
+    registered = np.flatnonzero(np.isfinite(read.register.area) & read.used)
+    if (unused := np.setdiff1d(registered, fabric.row[areas.boundary])).size:
         rows = named("row", unused + 1)
         feedback.warn(f"{read.sheet.name}: with holes, parts or arcs, so the registered area is not used: {rows}.")
     sides = Rows.joined([recorded, dimensions.drawn(recorded), areas])

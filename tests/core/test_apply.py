@@ -72,7 +72,7 @@ def test_a_tiling_stays_one_whichever_corners_are_points_of_the_network(seed):
             assert np.abs(places(shape) - place).min() < 1e-8
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, 68, 110])  # the last two have rows of narrow lots
 def test_through_all_three_steps_neighbours_keep_their_corners_and_what_stands_on_them(seed):
     random = np.random.default_rng(seed)
     lots = subdivided(random)
@@ -81,8 +81,8 @@ def test_through_all_three_steps_neighbours_keep_their_corners_and_what_stands_o
     result = adjust(network.layers["points"], network.layers["observations"])
     shapes = moved(result, list(map(polygon, lots)))
     check_tiling(shapes)
-    posts = moved(result, [point(0.7 * lot[0] + 0.3 * lot[1]) for lot in lots])
-    assert max(shape.exterior.distance(post) for shape, post in zip(shapes, posts)) < 1e-6
+    posts = moved(result, [point(z) for lot in lots for t in (0.02, 0.7) for z in t * lot + (1 - t) * np.roll(lot, 1)])
+    assert max(shapes[number // 8].exterior.distance(post) for number, post in enumerate(posts)) < 1e-6
     assert max(shape.convex_hull.area - shape.area for shape in shapes) < 0.01  # back lines are still straight
 
 
@@ -106,6 +106,78 @@ def test_the_shift_has_no_jump_even_along_a_ragged_outline():
     shifts = places(moved(result, [line(across)])[0]) - across
     assert np.abs(np.diff(shifts)).max() < 0.015
     assert apply(result, layer([line(across)])).summary["outside_count"] == 1
+
+
+def test_the_shift_has_no_kink_and_follows_a_smooth_warp():
+    def warp(z):
+        return np.sin((z - ORIGIN).real / 60) + 1j * np.cos((z - ORIGIN).imag / 50)
+
+    old, pipe = Grid.of(6).drawn, ORIGIN + np.linspace(15 + 40j, 50 + 160j, 4000)
+    shifts = places(moved(result_of(old, old + warp(old)), [line(pipe)])[0]) - pipe
+    slopes = np.diff(shifts) / np.abs(np.diff(pipe))
+    assert np.abs(np.diff(slopes)).max() < 2e-4  # flat triangles have 1e-2
+    assert np.abs(shifts - warp(pipe)).max() < 0.02  # and 0.05
+
+
+def test_within_a_lot_no_diagonal_is_preferred():
+    network = parcels(layer([polygon(SQUARE)]), control(SQUARE + np.array([0, 0, 1, 0]))).layers
+    inside = ORIGIN + np.array([50 + 50j, 25 + 25j, 75 + 25j, 80 + 60j])
+    shape = moved(adjust(network["points"], network["observations"]), [line(inside)])[0]
+    bilinear = (inside - ORIGIN).real * (inside - ORIGIN).imag / 1e4
+    assert places(shape) - inside == pytest.approx(bilinear, abs=0.02)
+
+
+def test_two_close_points_that_part_cause_no_swing():
+    old = np.r_[SQUARE, ORIGIN + 50 + 50j, ORIGIN + 50.2 + 50j]
+    around = ORIGIN + np.random.default_rng(0).uniform(0, 100, (2000, 2)) @ [1, 1j]
+    assert np.abs(places(moved(result_of(old, old + (old == old[-1])), [line(around)])[0]) - around).max() < 1.5
+
+
+def test_an_observed_line_between_neighbours_stays_straight():
+    old = np.r_[SQUARE, ORIGIN + 50 + 40j]
+    new = old + np.array([0, 0, 1j, -1, 1 + 1j])
+    ends = np.array([[0, 1], [1, 2], [2, 3], [3, 0], [0, 4], [1, 4], [2, 4]])
+    points = Table({"id": list("01234"), "fix": ["EN", "EN", "", "", ""]}, geometry=list(map(point, old)), crs=CRS)
+    rows = {
+        "from_id": ends[:, 0].astype(str),
+        "to_id": ends[:, 1].astype(str),
+        "distance": np.abs(np.diff(new[ends]))[:, 0],
+    }
+    found = places(moved(adjust(points, rows), [line(old[ends[4:]].mean(axis=1))])[0])
+    assert found == pytest.approx(new[ends[4:]].mean(axis=1), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("geometry", "kind", "widened"),
+    [
+        ([polygon(SQUARE), collection(6, polygon(SQUARE))], "MULTIPOLYGON", collection(6, polygon(SQUARE))),
+        ([collection(3), collection(6, polygon(SQUARE))], "MULTIPOLYGON", collection(6)),
+        ([point(ORIGIN), collection(4, point(ORIGIN))], "MULTIPOINT", collection(4, point(ORIGIN))),
+        ([line(SQUARE), line(SQUARE[:3], 8)], "COMPOUNDCURVE", collection(9, line(SQUARE))),
+        ([collection(5, line(SQUARE)), line(SQUARE[:3], 8)], "MULTICURVE", collection(11, line(SQUARE))),
+        ([polygon(SQUARE), collection(10)], "CURVEPOLYGON", collection(10, line([*SQUARE, SQUARE[0]]))),
+        ([point(ORIGIN), line(SQUARE)], "GEOMETRY", point(ORIGIN)),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_mixed_types_become_the_one_that_holds_them_all(tmp_path, geometry, kind, widened):
+    apply(result_of(SQUARE, SQUARE), layer([*geometry, None]), area_precision=False).write(tmp_path / "moved.gpkg")
+    assert read_layer(tmp_path / "moved.gpkg", "moved", for_copy=True).geometry[0] == widened
+    with closing(sqlite3.connect(tmp_path / "moved.gpkg")) as database:
+        declared = "SELECT geometry_type_name FROM gpkg_geometry_columns WHERE table_name = 'moved'"
+        assert database.execute(declared).fetchall() == [(kind,)]
+
+
+def test_what_makes_the_areas_doubtful_is_in_the_verdict():
+    grid = Grid.of(3)
+    network = parcels(grid.lines()).layers
+    extended = adjust(network["points"], network["observations"], extend="scale")
+    assert "a scale is withheld" in str(apply(extended, grid.polygons(), area_precision=False).verdict)
+    lot = layer([line(SQUARE[[i - 1, i]]) for i in range(4)], azimuth=[180, 90, 0, 270], distance=[100, 101, 100, 100])
+    network = parcels(lot).layers
+    verdict = apply(adjust(network["points"], network["observations"]), layer([polygon(SQUARE)])).verdict
+    assert verdict.level == "check"
+    assert "may have blamed the wrong observation" in str(verdict)
 
 
 def test_holes_parts_heights_and_empty_geometry_survive():

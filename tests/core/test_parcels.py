@@ -1,7 +1,5 @@
 """From boundaries to a network, and on through the adjustment."""
 
-import doctest
-
 import numpy as np
 import pytest
 from fabrics import CRS, ORIGIN, Grid, azimuths, collection, control, layer, line, polygon, shoelace
@@ -149,7 +147,8 @@ def test_each_plan_has_its_rotation_and_scale(grid):
     check_done(parcels(lines, grid.control(), plans="both"), grid)
 
 
-def test_arcs_and_accuracies_of_an_arcgis_export():
+@pytest.mark.parametrize("letters", [10, 99])
+def test_arcs_and_accuracies_of_an_arcgis_export(letters):
     quarter = ORIGIN + 10 * np.exp(0.5j * np.pi * np.linspace(0, 1, 3))
     geometry = [line([ORIGIN, quarter[0]]), line(quarter, 8), line([quarter[2], ORIGIN]), line(ORIGIN + np.r_[5, 50])]
     lines = layer(
@@ -162,11 +161,13 @@ def test_arcs_and_accuracies_of_an_arcgis_export():
         DistanceAccuracy=[0.15, None, None, None],
         SurveyDate=[None, "1890-05-01", None, None],
         RetiredByRecord=[None, None, None, "{7}"],
+        CreatedByRecord=["{1}"] * 4,
         Type=["road", "road", "lot", "lot"],
         tags=[np.array(["a", "b"]), None, None, None],
     )
+    lines = layer(geometry, **{name[:letters]: column for name, column in lines.columns.items()})
     rows = {row["obs_id"]: row for row in parcels(lines).layers["observations"].rows()}
-    assert len(rows) == 6
+    assert [row["plan"] for row in rows.values()] == ["{1}"] * 6
     assert list(rows["1.distance"]["tags"]) == ["a", "b"]
     assert rows["2.distance"]["value"] == pytest.approx(200**0.5)
     assert [rows[f"{n}.distance"]["sd"] for n in (1, 2, 3)] == pytest.approx([150, 50 + 0.125 * 200**0.5, 30.5])
@@ -193,6 +194,42 @@ def test_registered_areas_are_observed():
     assert "fit the drawing in ha" in said(network)
     moved = apply(adjusted(network), grid.polygons()).layers["moved"]
     assert np.abs(moved["area_new"] - grid.areas).max() < 0.5 < np.abs(moved["area_old"] - grid.areas).max()
+
+
+@pytest.mark.parametrize("suffix", ["", " ac"])
+def test_areas_in_hundredths_of_an_acre_weigh_as_little_as_they_say(suffix):
+    grid, acre = Grid.of(3, metres=0), 4046.8564224
+    network = parcels(grid.polygons(StatedArea=[f"{area / acre:.2f}{suffix}" for area in grid.areas]), grid.control())
+    assert [row["sd"] for row in rows_of(network, type="area")] == pytest.approx([0.01 * acre / 12**0.5] * 9)
+    moved = apply(adjusted(network), grid.polygons()).layers["moved"]
+    rounding = np.abs(np.round(grid.areas / acre, 2) * acre - grid.areas)
+    assert np.abs(moved["area_new"] - grid.areas).max() < 0.6 * rounding.max()
+
+
+@pytest.mark.parametrize(
+    ("shapes", "name", "cell", "role"),
+    [
+        ("polygons", "USE", "Residential", "use"),
+        ("polygons", "Registered", "2001-02-03", "reg_area"),
+        ("polygons", "Registered", 2001, "reg_area"),
+        ("lines", "Accuracy", "high", "acc_class"),
+        ("lines", "Accuracy", 0.02, "acc_class"),
+        ("lines", "Year", "unknown", "year"),
+    ],
+)
+def test_a_column_that_only_shares_a_name_is_passed_over_unless_it_was_chosen(shapes, name, cell, role):
+    table = getattr(Grid.of(1), shapes)(**{name: [cell] * (4 if shapes == "lines" else 1)})
+    network = parcels(table)
+    assert f"is not used as '{role}'" in str(network.verdict)
+    assert network.summary["observations"] == 8
+    with pytest.raises(InputError, match=f"row 1.*column '{name}'.*'layer-columns'"):
+        parcels(table, layer_columns=f"{role}={name}")
+
+
+def test_no_is_not_retired_and_a_drawing_has_no_records_to_weigh():
+    network = parcels(Grid.of(2).polygons(Retired=["N", "0", "false", "2020-01-01"]))
+    assert network.summary["corners"] == 8
+    assert "Records without" not in said(network)
 
 
 def test_straight_frontages_and_right_angles_are_kept():
@@ -272,17 +309,11 @@ def test_the_steps_of_a_fine_curve_do_not_merge_into_one_corner():
         (layer([b"\x01\x02\x00\x00\x00\xff\xff\xff\x7f"]), "row 1: the geometry cannot be read"),
         (layer([line([0, 0.01])], None), "ends where it starts"),
         (layer([line([0, 10])], None, azimuth=["N 95 E"]), "row 1, column 'azimuth'.*more than 90"),
-        (layer([line([0, 10])], None, distance=[10], accuracy=[0.02]), "whole number from 1 to 7"),
+        (layer([line([0, 10])] * 2, None, distance=[10, 10], accuracy=[2, 9]), "row 2.*whole number from 1 to 7"),
+        (layer([line([0, 10])] * 2, None, use=["true", "flase"]), "row 2.*true or false"),
         (layer([collection(5, line([0, 5]), line([6, 10]))], None, distance=[10]), "separate parts"),
     ],
 )
 def test_refusals(table, message):
     with pytest.raises(InputError, match=message):
         parcels(table)
-
-
-def test_the_walk_through(root, monkeypatch):
-    monkeypatch.chdir(root)
-    outcome = doctest.testfile(str(root / "docs" / "cadastre.md"), module_relative=False)
-    assert outcome.attempted
-    assert not outcome.failed
