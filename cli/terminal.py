@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import time
 from typing import TYPE_CHECKING
@@ -34,7 +35,11 @@ class Terminal:
 
         if not self._quiet:
             worst = result._excerpt(result, _WORST_ROWS)
-            print(_printable(f"\n{result.verdict}\n" + (f"\n{plain_table(worst)}\n" if worst and worst.rows else "")))
+            text = f"\n{result.verdict}\n" + (f"\n{plain_table(worst)}\n" if worst and worst.rows else "")
+            try:
+                print(_printable(text), flush=True)
+            except BrokenPipeError:  # its reader, such as head, has seen enough; Python would try again at exit
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def fail(text: str) -> None:

@@ -90,9 +90,14 @@ class Panel(QgsDockWidget):
             kept = [tr("The map still shows the earlier result.")] * bool(session.layers())
             self.banner.say("bad", tr("This could not be done."), [headline, *rest, *kept])
         elif outcome:
-            remark = tr("Out of date: the set-up has changed. Adjust again.") * session.is_stale
-            remark = remark or tr("Saved with the project. Run it again to fill the tables.") * (not outcome.tables)
-            self.banner.say(outcome.verdict.level, outcome.verdict.headline, outcome.verdict.findings, remark)
+            findings, remark = list(outcome.verdict.findings), ""
+            if session.is_stale:
+                remark = tr("Out of date: the input has changed. Run it again.")
+            elif not outcome.tables:
+                remark = tr("As saved with the project. Run it again, in case the input has changed since.")
+            if outcome.survey and session.layers() and session.exaggeration is None and "points" in outcome.tables:
+                findings.append(tr("The points have no positions, so there is no map of them."))
+            self.banner.say(outcome.verdict.level, outcome.verdict.headline, findings, remark)
         elif self._hint or session.is_ready:
             self.banner.say("", tr("Ready."), [self._hint or tr("Check the datum and the units, then press Adjust.")])
         else:

@@ -13,18 +13,18 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..core.catalogue.adjust import ADJUST
 from ..core.catalogue.verb import Verb
-from ..core.errors import NetadjustError
+from ..core.errors import InputError, NetadjustError
 from ..core.feedback import Feedback
 from .layers import choosing, edits
 from .layers.attachments import MOST_BYTES
-from .map import groups, looks
+from .map import groups
 from .map.canvas import reveal
 from .map.exaggeration import Exaggeration
+from .map.shown import Shown, all_shown, shown_of
 from .notices import notify
-from .settings import OF_A_TOOL, Settings
+from .settings import Settings
 from .watcher import Watcher
 from .widgets import tr
-from .work.leaving import signature_of
 from .work.outcome import Outcome, perform
 from .work.request import Request
 from .work.runner import Runner
@@ -44,19 +44,20 @@ class Session(QObject):
         self.outcome: Outcome | None = None
         self.error, self.is_stale = "", False
         self.runner = Runner(self)
-        self._changed_meanwhile = False
+        self._running: Request | None = None  # the last run, until its input changes
         self.settings.changed.connect(self._notice)
-        self.watcher.edited.connect(self._outdate)
+        self.watcher.edited.connect(self._notice_edit)
         QgsProject.instance().cleared.connect(self.open_project)
         iface.projectRead.connect(self.open_project)
 
     def open_project(self) -> None:
         self.runner.stop()
-        self.settings.load()
-        self.outcome, self.error, self.is_stale = None, self.settings.complaint, False
-        shown = next((shown for shown in groups.all_shown() if shown.is_live), None)
+        self.outcome = None
+        self.error = self.settings.load()
+        shown = next((shown for shown in all_shown() if shown.package.name == self.settings.current), None)
         with suppress(NetadjustError):  # its file is gone
             self.outcome = Outcome.saved(shown.verb, shown.package, shown.report) if shown else None
+        self.is_stale = bool(shown and shown.is_stale)
         self._announce()
 
     def close(self) -> None:
@@ -72,8 +73,8 @@ class Session(QObject):
     def is_ready(self) -> bool:
         return all(self.settings.layers_of(entry.name) for entry in ADJUST.inputs if not entry.optional)
 
-    def shown(self) -> groups.Shown | None:
-        return groups.shown_of(self.outcome.package) if self.outcome else None
+    def shown(self) -> Shown | None:
+        return shown_of(self.outcome.package) if self.outcome else None
 
     def layers(self) -> dict[str, QgsVectorLayer]:
         return shown.layers if (shown := self.shown()) else {}
@@ -90,6 +91,7 @@ class Session(QObject):
         """With another network, and no result as yet. An earlier one stays on the map until the next run."""
         self.settings.start_over(layers, {})
         self.outcome, self.is_stale = None, False
+        self.settings.set_current("")
         self._announce()
 
     def choose_layers(self, name: str, layers: Sequence[QgsVectorLayer]) -> None:
@@ -114,12 +116,16 @@ class Session(QObject):
         except NetadjustError as refusal:
             self._fail(str(refusal))
             return
-        self._changed_meanwhile = False
+        self._running = request
         self.runner.start(tr(verb.title), partial(perform, request), self._arrive, self._fail)
 
     def save(self, path: Path, work: Callable[[Feedback], object]) -> None:
+        was_stale = self.is_stale
+
         def warnings_of(feedback: Feedback) -> list[str]:
             work(feedback)
+            if was_stale:
+                feedback.warn(tr("It is the result on the map, which is out of date."))
             return [message.text for message in feedback.messages if message.level == "warning"]
 
         def tell(warnings: list[str]) -> None:
@@ -139,13 +145,16 @@ class Session(QObject):
             text = tr("This result is too large to be saved inside the project. Save it as a GeoPackage to keep it.")
             notify(self.iface, text, Qgis.MessageLevel.Warning)
         is_first = not self.canvas.layers() or outcome.verb.name in groups.PREPARING
-        self.outcome, self.error = groups.show(outcome), ""
+        self.outcome = outcome = groups.show(outcome)
+        self.error, self.is_stale = "", False
+        self.settings.set_current(outcome.package.name)
+        self.watcher.watch_too([one for several in outcome.layer_ids.values() for one in several])
         if outcome.verb.name in groups.PREPARING:
             choosing.take_prepared(self.settings, self.layers())
-        elif outcome.survey and outcome.verb.reads_network and not self._changed_meanwhile:
-            self.settings.set_left_out([signature_of(outcome.survey.network, row) for row in outcome.left_out])
-            self._changed_meanwhile = False
-        self.is_stale = self._changed_meanwhile and outcome.verb.reads_network
+        elif self._running is None:
+            self.outdate(outcome.verb.name)
+        elif outcome.verb.reads_network:
+            self.settings.set_left_out(list(map(outcome.signature, outcome.left_out)), quietly=True)
         reveal(self.canvas, list(self.layers().values()), always=is_first)
         self._announce()
 
@@ -154,29 +163,48 @@ class Session(QObject):
         self.changed.emit()
         self.spoke.emit()
 
-    def _notice(self, what: str) -> None:
+    def _notice(self, what: str, verb: str) -> None:
         outcome = self.outcome
-        if what == "ellipse-scale":
+        if what == "ellipse-scale" and verb == "adjust":
             self._take_exaggeration()
-        elif what == "datum" and outcome and outcome.verb.reads_network and self.runner.title != tr("Saving"):
+        elif verb:
+            self.outdate(verb)
+        if what == "datum" and outcome and outcome.verb.reads_network and self.runner.title != tr("Saving"):
             self.run(outcome.verb, exaggeration=self.exaggeration)  # so that the ellipses can be compared
-        elif what != OF_A_TOOL:
-            self._outdate()
 
-    def _outdate(self) -> None:
-        self._changed_meanwhile, self.error = True, ""
-        self.is_stale = self.outcome is not None and self.outcome.verb.reads_network
+    def _notice_edit(self, layer_id: str) -> None:
+        if any(layer_id in several for several in self.settings.layer_ids.values()):
+            self.outdate("adjust")
+        if self.outcome and any(layer_id in several for several in self.outcome.layer_ids.values()):
+            self.outdate(self.outcome.verb.name)
+
+    def outdate(self, changed: str) -> None:
+        """The input of a verb has changed. That of ``adjust`` serves all verbs that read a network."""
+
+        def follows(verb: Verb) -> bool:
+            return verb.name == changed or (verb.reads_network and changed == "adjust")
+
+        for shown in all_shown():
+            if (
+                shown.is_live
+                and follows(shown.verb)
+                and (changed != "adjust" or groups.is_of(shown, self.settings.layer_ids))
+            ):
+                shown.mark(is_stale=True)
+        if self._running and follows(self._running.verb):
+            self._running = None
+        self.error, self.is_stale = "", self.is_stale or bool(self.outcome and follows(self.outcome.verb))
         self.spoke.emit()
 
     def tick(self, row: int, ticked: bool) -> None:
-        if self.outcome and self.outcome.survey:
-            signature = signature_of(self.outcome.survey.network, row)
+        if self.outcome:
+            signature = self.outcome.signature(row)
             others = [other for other in self.settings.left_out if other != signature]
             self.settings.set_left_out(others if ticked else [*others, signature])
 
     def keep(self) -> None:
         if (shown := self.shown()) and self.outcome:
-            groups.keep(shown, str(self.outcome.summary.get("datum") or ""))
+            shown.keep(str(self.outcome.summary.get("datum") or ""))
             self._announce()
 
     def has_source(self, layer: str) -> bool:
@@ -184,15 +212,20 @@ class Session(QObject):
 
     def open_source(self, layer: str, row: int) -> None:
         with self.telling():
-            edits.open_source(self.iface, self.outcome, layer, row)
+            edits.open_source(self.iface, self._adjusted(), layer, row)
 
     def write_to_layers(self) -> None:
         with self.telling():
-            notify(self.iface, edits.write_choices(self.settings, self.outcome), Qgis.MessageLevel.Info)
+            notify(self.iface, edits.write_choices(self.settings, self._adjusted()), Qgis.MessageLevel.Info)
+
+    def _adjusted(self) -> Outcome:
+        if self.outcome is None or self.outcome.layer_ids.get("points") != self.settings.layer_ids.get("points"):
+            raise InputError(tr("Adjust first, so that the rows of the layers are known."))
+        return self.outcome
 
     @property
     def exaggeration(self) -> float | None:
-        return next(filter(None, map(looks.exaggeration_of, self.layers().values())), None)
+        return shown.exaggeration if (shown := self.shown()) else None
 
     def exaggerate(self, value: float) -> None:
         if self.outcome:

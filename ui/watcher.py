@@ -23,13 +23,15 @@ _PAUSE = 300  # milliseconds without a change
 
 
 class Watcher(QObject):
-    edited = pyqtSignal()
+    edited = pyqtSignal(str)  # the id of a layer that has changed or gone
     previewed = pyqtSignal(object)  # a Preview, or None
 
     def __init__(self, settings: Settings, parent: QObject) -> None:
         super().__init__(parent)
         self._settings, self._insists = settings, False
         self._watched: list[QgsVectorLayer] = []
+        self._others: list[str] = []
+        self._is_committing = False
         self._job: Job | None = None
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
@@ -50,29 +52,58 @@ class Watcher(QObject):
     def inputs(self) -> dict[str, list[QgsVectorLayer]]:
         return {entry.name: self._settings.layers_of(entry.name) for entry in ADJUST.inputs}
 
-    def _notice(self, what: str) -> None:
+    def watch_too(self, layer_ids: list[str]) -> None:
+        """The inputs of the result that is shown, which may be those of a tool."""
+        self._others = layer_ids
+        self._watch()
+
+    def _notice(self, what: str, verb: str) -> None:
         if what in (EVERYTHING, LAYERS):
-            self._watch([layer for several in self.inputs().values() for layer in several])
-        if what in _SHAPING:
+            self._watch()
+        if what in _SHAPING and verb in ("", "adjust"):
             self._timer.start(_PAUSE)
 
+    def _own_ids(self) -> list[str]:
+        return [one for several in self._settings.layer_ids.values() for one in several]
+
     def _notice_removal(self, gone: list[str]) -> None:
-        if not set(gone).isdisjoint(one for several in self._settings.layers.values() for one in several):
-            self._notice_edit()
+        for layer_id in set(gone) & set(self._own_ids()):
+            self._tell(layer_id)
 
     def _notice_edit(self, *_: Any) -> None:
-        self.edited.emit()
-        self._timer.start(_PAUSE)
+        if not self._is_committing and self.sender() is not None:
+            self._tell(self.sender().id())
 
-    def _watch(self, layers: list[QgsVectorLayer]) -> None:
+    def _notice_commit(self, *_: Any) -> None:
+        """Saving edits changes nothing that a run would read."""
+        self._is_committing = True
+        QTimer.singleShot(0, partial(setattr, self, "_is_committing", False))
+
+    def _tell(self, layer_id: str) -> None:
+        self.edited.emit(layer_id)
+        if layer_id in self._own_ids():
+            self._timer.start(_PAUSE)
+
+    def _watch(self) -> None:
         for layer in self._watched:
             with suppress(RuntimeError, TypeError):  # it has been deleted
-                for signal in _edit_signals(layer):
-                    signal.disconnect(self._notice_edit)
-        self._watched = list(dict.fromkeys(layers))
+                for signal, slot in self._connections(layer):
+                    signal.disconnect(slot)
+        found = map(QgsProject.instance().mapLayer, {*self._own_ids(), *self._others})
+        self._watched = [layer for layer in found if layer is not None]
         for layer in self._watched:
-            for signal in _edit_signals(layer):
-                signal.connect(self._notice_edit)
+            for signal, slot in self._connections(layer):
+                signal.connect(slot)
+
+    def _connections(self, layer: QgsVectorLayer) -> list[tuple[Any, Any]]:
+        changes = (
+            layer.layerModified,
+            layer.dataChanged,
+            layer.afterRollBack,
+            layer.subsetStringChanged,
+            layer.crsChanged,
+        )
+        return [(layer.beforeCommitChanges, self._notice_commit), *((one, self._notice_edit) for one in changes)]
 
     def _start(self) -> None:
         self.stop()
@@ -101,13 +132,3 @@ class Watcher(QObject):
         if self._job:
             self._job.abandon()
         self._job = None
-
-
-def _edit_signals(layer: QgsVectorLayer) -> tuple[Any, ...]:
-    return (
-        layer.layerModified,
-        layer.afterRollBack,
-        layer.subsetStringChanged,
-        layer.dataSourceChanged,
-        layer.crsChanged,
-    )

@@ -12,12 +12,15 @@ from ..feedback import counted, listed
 from ..results.verdict import Verdict
 from .problems import Problem
 
+_HARMLESS_HEIGHT = 30.0  # metres, which is 5 ppm
+
 
 def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.ndarray, mistakes: list[str]) -> Verdict:
     """``mistakes`` are findings that explain a bad fit as a whole, and so go before any single observation."""
     solution, test = adjustment.solution, adjustment.global_test.verdict
     outliers, beyond_chance = _outliers(adjustment, causes)
-    findings = [*mistakes, _global_test(adjustment, bool(mistakes)), *([] if mistakes else outliers)]
+    heights = _doubtful_heights(adjustment)
+    findings = [*heights, *mistakes, _global_test(adjustment, bool(mistakes)), *([] if mistakes else outliers)]
     if adjustment.extension:
         findings.append(extension_in_words(extension_figures(adjustment), adjustment.units))
     findings += geometry_findings(adjustment, problems)
@@ -51,6 +54,7 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
             "check",
             f"The network fits only with standard deviations up to {inflation:,.1f} times those given.",
         ),
+        (bool(heights), "check", "The network fits, but the distances may be reduced from the wrong height."),
         (set_aside, "check", "The network fits, once some observations are set aside."),
         (beyond_chance, "check", "The network fits as a whole, but some observations are suspect."),
         (bool(problems), "check", "The network is adjusted, but some points need a look."),
@@ -60,6 +64,23 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
     )
     level, headline = next((level, headline) for applies, level, headline in cases if applies)
     return Verdict(level, headline, tuple(findings))
+
+
+def _doubtful_heights(adjustment: Adjustment) -> list[str]:
+    """Points at 'mean-height' 0 among others far above it strain the network, and good distances get the blame."""
+    network, unit = adjustment.network, adjustment.units.height
+    heights, needed = network.points.given[:, 2], network.needed
+    heightless = needed[:, 0] & ~needed[:, 2] & np.isnan(heights)
+    known = heights[needed[:, 0] & np.isfinite(heights)]
+    if not (network.space.ground and heightless.any() and len(known)) or network.space.mean_height:
+        return []
+    if abs(usual := float(np.median(known))) < _HARMLESS_HEIGHT:
+        return []
+    return [
+        f"Points without a height, such as {network.points.ids[heightless][0]}, are taken to lie at 0, while the "
+        f"others lie at about {usual / unit.factor:,.0f} {unit.name}. That changes distances by up to "
+        f"{abs(usual) / 6.37:.0f} ppm. Set 'mean-height' before you look for a blunder."
+    ]
 
 
 def geometry_findings(adjustment: Adjustment, problems: list[Problem]) -> list[str]:

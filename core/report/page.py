@@ -73,6 +73,8 @@ def _settings(result: Result, run: Run) -> Iterator[str]:
     yield element("h2", "To repeat this run")
     yield element("p", f"netadjust {result.summary['version']}.{kept}", "aside")
     yield element("pre", shlex.join(words))
-    settled = {option.name: result.summary.get(option.name) for option in run.verb.options}
+    names = (option.name for option in run.verb.options)
+    asked = (name for name in names if run.options[name] is not None or f"sd_{name}" not in result.summary)
+    settled = {name: result.summary.get(name) for name in asked}  # a radius that was fitted is no option
     if used := [f"{name} {as_text(value)}" for name, value in settled.items() if value is not None]:
         yield element("p", f"All options: {', '.join(used)}.", "caption")

@@ -176,3 +176,13 @@ def test_ground_distances_adjusted_as_grid_and_the_reverse():
     assert "reduced already" in log(
         adjust(columns(list(survey.points("AB"))), columns(rows), crs=survey.code, distances="ground")
     )
+
+
+def test_new_points_left_at_height_0_far_below_the_control_are_in_the_verdict():
+    points = {"id": ["A", "B"], "east": [5e5, 500_100], "north": [55e5] * 2, "height": [450, 455], "fix": ["EN"] * 2}
+    rows = {"from_id": ["A", "A"], "to_id": ["C", "C"], "azimuth": [0, 0], "distance": [100, 100.001]}
+    verdicts = [
+        adjust(points, rows, crs="EPSG:25832", distances="ground", mean_height=height).verdict for height in (0, 450)
+    ]
+    assert [verdict.level for verdict in verdicts] == ["check", "good"]
+    assert "such as C, are taken to lie at 0, while the others lie at about 450 m" in verdicts[0].findings[0]

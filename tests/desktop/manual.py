@@ -78,7 +78,6 @@ def _use_tool(user, verb):
 def two_epochs_of_a_dam(user):
     yield from user.open_example("Two epochs of a dam")
     yield from user.adjust()
-    user.click("keep")
     user.choose(user.panel.setup.pickers["observations"].findChild(QComboBox), "After")
     yield from user.adjust()
     yield from _use_tool(user, "compare")

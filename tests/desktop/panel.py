@@ -10,9 +10,11 @@ from pathlib import Path
 
 import processing
 import qgis.utils
+from netadjust.core.catalogue import COMPARE, DESIGN
 from netadjust.plugin import ROOT
-from netadjust.ui.map import groups, looks
+from netadjust.ui.map import looks
 from netadjust.ui.map.layout import ELLIPSE_BAR
+from netadjust.ui.map.shown import all_shown
 from qgis.core import (
     QgsApplication,
     QgsExpression,
@@ -226,12 +228,72 @@ def the_project_keeps_the_settings_the_example_and_the_result(user):
     assert user.project.count() == count
 
 
+def an_outdated_result_says_so_wherever_it_is_seen(user):
+    yield from user.open_example(DAM)
+    lines = _input(user, "observations")
+    lines.startEditing()
+    lines.changeAttributeValue(1, lines.fields().indexOf("sd"), "2")
+    yield from user.adjust()
+    assert lines.commitChanges()
+    yield
+    assert "Out of date" not in user.verdict
+    user.panel.tabs.setCurrentIndex(0)
+    user.click(user.panel.setup.datum.buttons["inner"])
+    user.click("cancel")
+    yield from user.settle()
+    assert "Out of date" in user.verdict and user.session.shown().title == "Adjustment (out of date)"
+    yield from user.save_as("geopackage", "old")
+    assert "out of date" in user.notice
+    yield from user.adjust()
+    assert user.session.shown().title == "Adjustment"
+
+    user.session.run(DESIGN)
+    yield from user.settle()
+    user.find("adjust confidence").setText("0,9")
+    yield from user.adjust()
+    assert sorted(shown.title for shown in all_shown()) == ["Adjustment", "Design (out of date)"]
+    lines.reload()
+    user.project.write(path := str(user.folder / "dam.qgs"))
+    yield from user.begin()
+    user.iface.addProject(path)
+    yield from user.settle()
+    assert user.session.outcome.verb.name == "adjust" and "Out of date" in user.verdict
+
+
+def each_network_and_epoch_keeps_its_own_choices_and_result(user):
+    yield from user.open_example("Two epochs of a dam")
+    points, box = _input(user, "points"), user.panel.setup.pickers["observations"].findChild(QComboBox)
+    points.setName("Pillars")
+    user.find("adjust sd-angle").setText("7")
+    yield from user.adjust()
+    user.click_row(user.table("Observations"), 0, on_box=True)
+    yield from user.adjust()
+    user.session.run(COMPARE, {name: [str(user.session.outcome.package)] for name in ("before", "after")})
+    assert "chosen twice" in user.verdict
+    user.choose(box, "After")
+    yield from user.adjust()
+    assert [shown.title for shown in all_shown()] == ["Adjustment", "Adjustment, Before (kept)"]
+    assert user.session.outcome.left_out == []
+    user.choose(box, "Before")
+    yield from user.open_example(DAM)
+    assert user.session.settings.options_of() == {}
+    user.choose(user.panel.setup.pickers["points"].findChild(QComboBox), "Pillars")
+    yield from user.adjust()
+    assert (len(user.session.outcome.left_out), user.session.outcome.summary["sd-angle"]) == (1, 7)
+
+    copy = user.project.addMapLayer(user.layer("observations").clone(), False)
+    user.project.layerTreeRoot().insertLayer(0, copy)
+    count = user.project.count()
+    yield from user.adjust()
+    assert user.project.count() == count and list(copy.getFeatures())
+
+
 def a_project_of_format_1_opens_whole(user):
     user.iface.addProject(shutil.copy(RELEASED / "project-1.qgz", str(user.folder)))
     yield from user.settle()
     assert "The network fits." in user.verdict and len(user.session.settings.left_out) == 1
     assert (user.session.exaggeration, user.find("adjust confidence").text()) == (5000, "0.99")
-    assert [shown.is_live for shown in groups.all_shown()] == [True, False]
+    assert [shown.is_live for shown in all_shown()] == [True, False]
     assert all(layer.isValid() and layer.featureCount() for layer in user.project.mapLayers().values())
     before, count = _by(user.layer("points"), "id"), user.project.count()
     yield from user.adjust()

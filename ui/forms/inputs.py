@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QWidget
 
 from ...core.catalogue.verb import Input
 from ...core.verbs.reopening import ADJUSTED
-from ..map.groups import all_shown
+from ..map.shown import all_shown
 from ..widgets import ask_to_open, button, column, row, tr
 from .options import steady
 
@@ -78,6 +78,8 @@ class LayerPicker(QWidget):
 class ResultPicker(QWidget):
     """The adjustments on the map, or a result GeoPackage. It follows the live one until the user chooses another."""
 
+    chosen = pyqtSignal()
+
     def __init__(self, entry: Input) -> None:
         super().__init__()
         self._entry, self._box = entry, steady(QComboBox())
@@ -98,12 +100,14 @@ class ResultPicker(QWidget):
 
     def _remember(self) -> None:
         self._choice = self._box.currentData()
+        self.chosen.emit()
 
     def _browse(self) -> None:
         if path := ask_to_open(self, tr(self._entry.label), self._entry.formats):
             self._files.append(path)
             self._choice = str(path)
             self.refresh()
+            self.chosen.emit()
 
     def values(self) -> list[Any]:
         self.refresh()
@@ -114,6 +118,7 @@ class FilePicker(QgsFileWidget):
     def __init__(self, entry: Input) -> None:
         super().__init__()
         self.setFilter(entry.formats)
+        self.chosen = self.fileChanged
 
     def values(self) -> list[Any]:
         return [self.filePath()] if self.filePath() else []

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from functools import partial
 
+from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QScrollArea, QWidget
 
 from ...core.catalogue import options
 from ...core.catalogue.adjust import ADJUST
+from ...core.feedback import listed
 from ..session import Session
 from ..widgets import button, column, label, row, scrolling, tr
 from ..work.preview import Preview
@@ -92,5 +94,11 @@ def _in_brief(preview: Preview) -> str:
         first = next((line for line in preview.fault.splitlines() if not line.endswith(":")), "").lstrip("- ")
         return first if len(first) < 140 else f"{first[:138]}…"
     network = preview.survey.network
-    counts = tr("Read: {:,} points, {:,} observations.").format(len(network.points), len(network.observations))
-    return f"{counts} {tr('Warnings: {}.').format(len(preview.warnings))}" if preview.warnings else counts
+    parts = [tr("Read: {:,} points, {:,} observations.").format(len(network.points), len(network.observations))]
+    if unused := [name for one in preview.sheets for name in one.table.columns if name not in one.columns.values()]:
+        parts.append(tr("Columns not used: {}.").format(listed(unused, 4)))
+    if network.space.crs is None and QgsProject.instance().crs().authid():
+        parts.append(tr("They have no CRS: if they are not in a local plane, choose it below."))
+    if preview.warnings:
+        parts.append(tr("Warnings: {}.").format(len(preview.warnings)))
+    return " ".join(parts)

@@ -35,6 +35,7 @@ class VerbForm(QGroupBox):
         for entry in () if verb.reads_network else verb.inputs:
             self.pickers[entry.name] = picker_for(entry)
             add_row(form, tr(entry.label), self.pickers[entry.name], tr(entry.help))
+            self.pickers[entry.name].chosen.connect(lambda *_: session.outdate(verb.name))
         layout.addWidget(inputs)
         common, rare = ([option for option in own if option.common == wanted] for wanted in (True, False))
         layout.addWidget(OptionForm(verb.name, common, session.settings, session.selected_points))

@@ -40,7 +40,8 @@ def remove_unused(also_used: Iterable[Path]) -> None:
 
 def discard_if_temporary(path: Path) -> None:
     """A result that was too large to attach would fill the disk, run after run."""
-    if path.parent.parent == Path(QgsProcessingUtils.tempFolder()) and path.parent.name.startswith("netadjust"):
+    is_own = path.parent.parent == Path(QgsProcessingUtils.tempFolder()) and path.parent.name.startswith("netadjust")
+    if is_own and path not in map(file_of, QgsProject.instance().mapLayers().values()):
         shutil.rmtree(path.parent, ignore_errors=True)
 
 

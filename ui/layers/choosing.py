@@ -11,6 +11,7 @@ from ...core.errors import InputError
 from ...core.feedback import Feedback
 from ...core.reading import vocabulary
 from ...core.reading.faults import Faults
+from ...core.reading.headings import fold
 from ...core.reading.opening import open_sheet
 from ...plugin.defaults import defaults_of
 from ...plugin.inputs import take_hold
@@ -21,15 +22,22 @@ _OF_THESE_POINTS = ("fixed-points", "datum-points", "point-columns", "points-crs
 
 
 def choose(settings: Settings, name: str, layers: Sequence[QgsVectorLayer]) -> None:
-    """Other points bring the options that are stored with them, and end those that named the earlier ones."""
+    """Other points bring what was set for them before, or what is stored with them; else most options stay."""
     earlier = settings.layers_of(name)
-    if name == "points" and layers and list(layers) != earlier:
+    if list(layers) == earlier or (name == "points" and layers and settings.go_back(layers[0])):
+        return
+    if name == "points" and layers:
         inputs = {entry.name: settings.layers_of(entry.name) for entry in ADJUST.inputs}
         kept = {key: value for key, value in settings.options_of().items() if key not in _OF_THESE_POINTS}
         stored = _stored_options(layers[0])
         settings.start_over({**inputs, name: layers}, kept if stored is None else stored)
-    elif list(layers) != earlier:
-        settings.set_layers(name, layers)
+        return
+    settings.set_layers(name, layers)
+    if name == "observations" and layers and (chosen := settings.options_of().get("observation-columns")):
+        present = {fold(column) for layer in layers for column in layer.fields().names()}
+        pairs = vocabulary.OBSERVATIONS.with_choice(chosen).chosen.items()
+        still = [f"{role}={column}" for role, column in pairs if not column or fold(column) in present]
+        settings.set_option("observation-columns", ",".join(still) or None)
 
 
 def take_prepared(settings: Settings, layers: Mapping[str, QgsVectorLayer]) -> None:

@@ -22,22 +22,21 @@ from ..work.outcome import Outcome
 SOURCED = ("points", "observations")
 _FLAGS = ("use", "fix", "datum")  # which the panel writes, and which therefore tell no feature from another
 _MARKING = {"fixed-points": "fix", "datum-points": "datum"}
-Source = tuple[QgsVectorLayer, Sheet]
 
 
-def open_source(iface: Any, outcome: Outcome | None, name: str, row: int) -> None:
+def open_source(iface: Any, outcome: Outcome, name: str, row: int) -> None:
     network = _survey(outcome).network
     rows = (network.points if name == "points" else network.observations).source_row
     if row >= len(rows) or rows[row] < 0:
         raise InputError(tr("This row is not from a feature of that layer: a new point, or weighted control."))
-    (layer, sheet), place = _source_of(outcome, name, int(rows[row]))
+    layer, sheet, place = _source_of(outcome, name, int(rows[row]))
     feature = layer.getFeature(features_of(layer, sheet, [place])[0])
     if _can_change(layer):
         layer.startEditing()
     iface.openFeatureForm(layer, feature, False, False)
 
 
-def write_choices(settings: Settings, outcome: Outcome | None) -> str:
+def write_choices(settings: Settings, outcome: Outcome) -> str:
     """Make the unticked observations and the chosen points part of the layers. Returns what was done."""
     network = _survey(outcome).network
     changes: dict[tuple[QgsVectorLayer, str], dict[int, bool]] = {}
@@ -46,15 +45,17 @@ def write_choices(settings: Settings, outcome: Outcome | None) -> str:
     in_use[rows] = False
     whole = [row for row in rows if not in_use[source_row == source_row[row]].any()]
     for row in whole:
-        (layer, sheet), place = _source_of(outcome, "observations", int(source_row[row]))
+        layer, sheet, place = _source_of(outcome, "observations", int(source_row[row]))
         changes.setdefault((layer, sheet.columns.get("use", "use")), {})[features_of(layer, sheet, [place])[0]] = False
     marking = {option: role for option, role in _MARKING.items() if settings.options_of().get(option)}
     for option, role in marking.items():
-        layer, sheet = _source_of(outcome, "points", 0)[0]
+        layer, sheet, _ = _source_of(outcome, "points", 0)
         chosen = np.isin(sheet.text("id"), read_ids(settings.options_of()[option]))
         places = np.flatnonzero(chosen | (sheet.text(role) != "")).tolist()
         values = zip(features_of(layer, sheet, places), chosen[places].tolist())
         changes[layer, sheet.columns.get(role, role)] = dict(values)
+    if not (changes or rows):
+        raise InputError(tr("The layers have changed since this result. Adjust again first."))
     for layer, _ in changes:
         if not _can_change(layer):
             text = tr("{} cannot be edited. The choices stay in the panel, and are saved with the project.")
@@ -68,26 +69,21 @@ def write_choices(settings: Settings, outcome: Outcome | None) -> str:
     done = tr("Changed {} features. Save the layer edits to keep that, or undo it.").format(
         sum(map(len, changes.values()))
     )
-    rest = tr("{} unticked observations stay in the panel, because their rows hold others that are in use.")
-    return f"{done} {rest.format(len(rows) - len(whole))}" if len(whole) < len(rows) else done
+    rest = tr("Unticked observations that stay in the panel, because their rows hold others in use: {}.")
+    return " ".join([done] * bool(changes) + [rest.format(len(rows) - len(whole))] * (len(whole) < len(rows)))
 
 
-def _survey(outcome: Outcome | None) -> Survey:
-    if not (outcome and outcome.survey and outcome.verb.reads_network):
+def _survey(outcome: Outcome) -> Survey:
+    if not (outcome.survey and outcome.verb.reads_network):
         raise InputError(tr("Adjust first, so that the rows of the layers are known."))
     return outcome.survey
 
 
-def _source_of(outcome: Outcome | None, name: str, row: int) -> tuple[Source, int]:
-    """``row`` is counted on through all layers of that input."""
-    survey = _survey(outcome)
-    for sheet, layer_id in zip([survey.points] if name == "points" else survey.observations, outcome.layer_ids[name]):  # type: ignore[union-attr]
-        if row < len(sheet):
-            if (layer := QgsProject.instance().mapLayer(layer_id)) is None:
-                raise InputError(tr("{} is no longer in the project.").format(sheet.name))
-            return (layer, sheet), row
-        row -= len(sheet)
-    raise InputError(tr("The layer has no rows."))
+def _source_of(outcome: Outcome, name: str, row: int) -> tuple[QgsVectorLayer, Sheet, int]:
+    layer_id, sheet, place = outcome.source_of(name, row)
+    if (layer := QgsProject.instance().mapLayer(layer_id)) is None:
+        raise InputError(tr("{} is no longer in the project.").format(sheet.name))
+    return layer, sheet, place
 
 
 def features_of(layer: QgsVectorLayer, sheet: Sheet, rows: Sequence[int]) -> list[int]:

@@ -56,8 +56,8 @@ def examples() -> tuple[Example, ...]:
             "dam-epochs",
             tr("Two epochs of a dam"),
             tr(
-                "Made up. Press Adjust and then Keep. Choose the observations 'After' and adjust again. Then go to "
-                "Tools, Compare two epochs."
+                "Made up. Press Adjust. Then choose the observations 'After' and adjust again. Then go to Tools, "
+                "Compare two epochs."
             ),
             {"adjust": {"points": "points.csv", "observations": "before.csv"}},
             ("after.csv",),

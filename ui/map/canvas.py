@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.results.shapes import round_down
 from . import looks
-from .groups import node_of
+from .shown import node_of
 
 
 def extent_of(canvas: QgsMapCanvas, layers: Sequence[QgsVectorLayer]) -> QgsRectangle | None:

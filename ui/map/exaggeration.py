@@ -8,8 +8,9 @@ from qgis.gui import QgsMapCanvas
 from ...core.units import METRES
 from ..widgets import tr
 from ..work.outcome import Outcome
-from . import groups, layout, looks
+from . import layout, looks
 from .canvas import EllipseScaleBar, repaint_once_more
+from .shown import all_shown, shown_of
 
 
 class Exaggeration:
@@ -18,17 +19,17 @@ class Exaggeration:
         self.bar = EllipseScaleBar(canvas)
 
     def apply(self, outcome: Outcome | None, value: float | None) -> None:
-        alike = [shown for shown in groups.all_shown() if outcome and shown.verb is outcome.verb]
+        alike = [shown for shown in all_shown() if outcome and shown.verb is outcome.verb]
         layers = [layer for shown in alike for layer in shown.layers.values() if looks.exaggeration_of(layer)]
         if value:
             for layer in layers:
                 looks.exaggerate(layer, value)
         repaint_once_more(self._canvas, [layer for shown in alike for layer in shown.layers.values()])
         unit = str((outcome and outcome.summary.get("length-sd-unit")) or "mm")
-        own = groups.shown_of(outcome.package) if outcome else None
+        own = shown_of(outcome.package) if outcome else None
         unit_on_map = METRES[unit] / _metres_in_unit(next(iter(own.layers.values()))) if own else 1.0
         caption = tr("Ellipses") if own and "ellipses" in own.layers else tr("Enlarged")
-        self.bar.follow(layers if own else [], unit, unit_on_map, caption)
+        self.bar.follow(layers if own and value else [], unit, unit_on_map, caption)
         for shown in alike:
             layout.follow(shown, outcome if own and shown.package == own.package else None, unit, unit_on_map)
 

@@ -25,8 +25,7 @@ from qgis.PyQt.QtGui import QColor, QFont
 from ...core.results.shapes import round_down
 from ..widgets import tr
 from ..work.outcome import Outcome
-from . import looks
-from .groups import Shown, node_of
+from .shown import Shown, node_of
 
 _MAP = (10, 22, 212, 162)  # millimetres on a landscape A4
 _BAR = 50
@@ -48,14 +47,14 @@ def make_layout(shown: Shown) -> QgsPrintLayout:
     view.setKeepLayerSet(True)
     title = f"[% coalesce(nullif(@project_title, ''), '{tr(shown.verb.result_title).replace(chr(39), '’')}') %]"
     _label(layout, title, 16, (10, 9, 270, 11))
-    _label(layout, "", 8, (150, 186, 137, 18)).setId(FACTS)
+    _label(layout, "", 8, (168, 186, 119, 20)).setId(FACTS)
     _legend(layout, view)
     north = _placed(layout, QgsLayoutItemPicture(layout), (208, 26, 10, 14))
     north.setPicturePath(":/images/north_arrows/layout_default_north_arrow.svg")
     north.setLinkedMap(view)
     unit = QgsUnitTypes.toAbbreviatedString(view.crs().mapUnits()) or "m"
     _size_bar(_bar(layout, view, 10, "#1a1a1a"), 1, unit)
-    if any(map(looks.exaggeration_of, shown.layers.values())):
+    if shown.exaggeration:
         _bar(layout, view, 78, "#cc79a7").setId(ELLIPSE_BAR)
     manager.addLayout(layout)
     return layout
@@ -63,7 +62,7 @@ def make_layout(shown: Shown) -> QgsPrintLayout:
 
 def follow(shown: Shown, outcome: Outcome | None, unit: str, unit_on_map: float) -> None:
     """What a layout says of a result must change with its layers. One that is not the newest has no ``outcome``."""
-    exaggeration = next(filter(None, map(looks.exaggeration_of, shown.layers.values())), None)
+    exaggeration = shown.exaggeration
     for layout in QgsProject.instance().layoutManager().printLayouts():
         if any(layer.id() in str(layout.customProperty(_SHOWS, "")).split() for layer in shown.layers.values()):
             for item in layout.items():

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMenu, QSlider, QWidget
 
 from ..map import looks
-from ..map.groups import node_of
+from ..map.shown import node_of
 from ..session import Session
 from ..widgets import button, label, row, tooltip, tr
 

@@ -11,15 +11,17 @@ from typing import Any
 from qgis.core import QgsProcessingUtils
 
 from ...core.catalogue.verb import Verb
+from ...core.errors import InputError
 from ...core.feedback import Feedback, Message, listed
 from ...core.options import read_ids, written_ids
 from ...core.output.targets import write_targets
 from ...core.reading.package import Package
+from ...core.reading.sheet import Sheet
 from ...core.reading.survey import Survey, read_survey
 from ...core.results.layer import ResultTable
 from ...core.results.verdict import Verdict
 from ..widgets import tr
-from .leaving import rows_of
+from .leaving import Signature, rows_of, signature_of
 from .request import Request
 
 
@@ -37,6 +39,19 @@ class Outcome:
     survey: Survey | None = None
     layer_ids: Mapping[str, list[str]] = field(default_factory=dict)  # of its input
     left_out: list[int] = field(default_factory=list)  # rows of the observations
+
+    def source_of(self, name: str, row: int) -> tuple[str, Sheet, int]:
+        """For a row counted on through all layers of the points or the observations: its layer's id, sheet and row."""
+        sheets = () if not self.survey else [self.survey.points] if name == "points" else self.survey.observations
+        for sheet, layer_id in zip(sheets, self.layer_ids[name]):
+            if row < len(sheet):
+                return layer_id, sheet, row
+            row -= len(sheet)
+        raise InputError(tr("The layer has no such row."))
+
+    def signature(self, row: int) -> Signature:
+        network = self.survey.network  # type: ignore[union-attr]
+        return signature_of(network, row, self.source_of("observations", int(network.observations.source_row[row]))[0])
 
     @staticmethod
     def saved(verb: Verb, package: Path, report: Path) -> Outcome:
@@ -74,7 +89,7 @@ def _leave_out(request: Request, sources: dict[str, Any], options: dict[str, Any
     rows, lost = rows_of(network, request.left_out)
     if lost:
         text = tr("No longer left out, because the input does not have them as they were when unticked: {}.")
-        feedback.warn(text.format(listed(f"{name} {words}" for name, words, _ in lost)))
+        feedback.warn(text.format(listed(f"{name} {words}" for name, words, *_ in lost)))
     names = dict.fromkeys([*read_ids(options["leave-out"]), *network.observations.ids[rows]])
     options["leave-out"] = written_ids(names) or None
     return rows

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProject
+from qgis.core import QgsProcessingContext, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QSignalBlocker
 
 from ...core.catalogue.verb import Verb
 from ...core.errors import InputError
@@ -14,8 +15,11 @@ from ...core.feedback import Feedback
 from ...core.reading.defaults import complete
 from ...plugin.geoid import readable_grid
 from ...plugin.inputs import take_hold
+from ..layers.attachments import file_of
 from ..widgets import tr
 from .leaving import Signature
+
+_HELD_IN_MEMORY = (".xlsx", ".xls", ".ods")  # by GDAL, which does not notice when they are saved again
 
 
 class Request:
@@ -30,11 +34,20 @@ class Request:
     ) -> None:
         if lacking := [entry.label for entry in verb.inputs if not (entry.optional or inputs.get(entry.name))]:
             raise InputError(tr("Choose first: {}.").format(", ".join(lacking)))
+        paths = [one for entry in verb.inputs if entry.is_path for one in inputs.get(entry.name, ())]
+        if len(set(paths)) < len(paths):
+            raise InputError(tr("The same result is chosen twice. Adjust each epoch, and choose one for each."))
         self.verb, self.left_out = verb, list(left_out)
-        self.layer_ids = {name: [one.id() for one in some if hasattr(one, "id")] for name, some in inputs.items()}
+        self.layer_ids = {
+            name: [one.id() for one in some if isinstance(one, QgsVectorLayer)] for name, some in inputs.items()
+        }
         self._options = {option.name: options.get(option.name, option.default) for option in verb.options}
         self._context = QgsProcessingContext()  # owns the untyped twins of delimited text
         self._context.setProject(QgsProject.instance())
+        for layer in (one for some in inputs.values() for one in some if isinstance(one, QgsVectorLayer)):
+            if file_of(layer).suffix.lower() in _HELD_IN_MEMORY and not layer.isEditable():
+                with QSignalBlocker(layer):  # this is no change that would outdate a result
+                    layer.reload()
         self._readers = {
             entry.name: [take_hold(one, verb, entry, self._context, False) for one in inputs.get(entry.name, ())]
             for entry in verb.inputs
