@@ -14,6 +14,7 @@ from .shifts import Shifts
 from .topology import Touches, find_touches, pair_keys, tree_of
 
 _ON_EDGE = 0.01  # metres; what rounding and snapping leave between a vertex and the edge that it is meant to be on
+_NEAR_EDGE = 0.1  # metres; from so far, ``parcels`` brings a corner onto an edge by default
 _EXACT = 1e-7  # metres
 _PASSES = 8  # of vertices following edges whose own ends follow other edges
 
@@ -35,7 +36,7 @@ def move(drawing: Drawing, shifts: Shifts, tolerance: float, tick: Callable[[], 
     new, beyond, point = shifts.new[point], np.zeros(len(old), bool), np.where(held, point, -1)
     new[~held], beyond[~held] = old[~held] + field(old[~held]), field.beyond(old[~held])
     tick()
-    near = _near_edges(drawing, old, node, point, max(tolerance, _ON_EDGE))
+    near = _near_edges(drawing, old, node, point, max(tolerance, _NEAR_EDGE))
     touches = near.take(_offsets(drawing, near, old) <= _ON_EDGE)
     # A point of the network bends the edge that it lies on, and the field already knows how.
     free = touches.take((edges.turn[touches.edge] == 0) & ~np.isin(touches.edge, touches.edge[held[touches.place]]))

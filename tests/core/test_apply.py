@@ -86,6 +86,15 @@ def test_through_all_three_steps_neighbours_keep_their_corners_and_what_stands_o
     assert max(shape.convex_hull.area - shape.area for shape in shapes) < 0.01  # back lines are still straight
 
 
+def test_a_corner_drawn_a_little_off_its_neighbours_edge_becomes_a_vertex_of_it():
+    a, b, c, d = SQUARE
+    foot, top = a + 40 + 0.08j, d + 40
+    lots = [polygon(ring) for ring in ([a - 50j, b - 50j, b, a], [a, foot, top, d], [foot, b, c, top])]
+    network = parcels(layer(lots), control(SQUARE + np.array([0, 0.5j, 1, 0]))).layers
+    below, left, _ = moved(adjust(network["points"], network["observations"]), lots)
+    assert places(left)[1] in places(below)
+
+
 def test_a_uniform_strain_is_followed_inside_and_outside():
     old = np.r_[SQUARE, ORIGIN + 30 + 60j]
     fence = ORIGIN + np.array([10 + 10j, 50 + 99j, 130 + 50j, -90 - 40j])
@@ -115,8 +124,8 @@ def test_the_shift_has_no_kink_and_follows_a_smooth_warp():
     old, pipe = Grid.of(6).drawn, ORIGIN + np.linspace(15 + 40j, 50 + 160j, 4000)
     shifts = places(moved(result_of(old, old + warp(old)), [line(pipe)])[0]) - pipe
     slopes = np.diff(shifts) / np.abs(np.diff(pipe))
-    assert np.abs(np.diff(slopes)).max() < 2e-4  # flat triangles have 1e-2
-    assert np.abs(shifts - warp(pipe)).max() < 0.02  # and 0.05
+    assert np.abs(np.diff(slopes)).max() < 2e-4  # flat triangles have 6e-3
+    assert np.abs(shifts - warp(pipe)).max() < 0.02  # and 0.04
 
 
 def test_within_a_lot_no_diagonal_is_preferred():
