@@ -68,7 +68,8 @@ COMPARE = Verb(
             "precision",
             "Precision",
             "aposteriori apriori",
-            "aposteriori: as the residuals of both epochs show it. apriori: as the sd of the observations state it.",
+            "aposteriori: as the residuals of both epochs show it, unless they are too few to tell and agree with the "
+            "sd. apriori: as the sd of the observations state it.",
         ),
         Option(
             "free-scale",

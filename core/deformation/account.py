@@ -13,8 +13,9 @@ from ..feedback import Feedback, counted, listed, named
 from ..model.network import AXIS_NAMES
 from ..results.verdict import Verdict
 from ..units import Unit, Units
-from .comparison import LENIENT, POWER, Analysis, Comparison
+from .comparison import LENIENT, Analysis, Comparison
 from .epoch import Epoch
+from .noise import POWER
 
 _STRAINS = ("ee", "nn", "en")
 _MILLIMETRE = 1e-3
@@ -128,7 +129,10 @@ def verdict(comparison: Comparison, units: Units) -> Verdict:
             f"A move of {typical} {unit.name} at a typical point, and of {worst} {unit.name} at the weakest, would "
             f"have been found {100 * POWER:g} times in 100."
         )
-    return Verdict("check" if doubts else "good", f"None of the {len(ids):,} points has moved.", tuple(findings))
+    headline = f"None of the {len(ids):,} points has moved."
+    if comparison.stable_test.verdict == "failed":
+        headline = f"The shape may have changed, but none of the {len(ids):,} points can be shown to have moved."
+    return Verdict("check" if doubts else "good", headline, tuple(findings))
 
 
 def _moves(comparison: Comparison, unit: Unit) -> Iterator[str]:
@@ -195,7 +199,9 @@ def _doubts_of_shape(comparison: Comparison) -> Iterator[str]:
                 largest - smallest < abs(largest) / 4
             )
             yield f"One strain explains all the change, from {1e6 * smallest:+.1f} to {1e6 * largest:+.1f} ppm.{cause}"
-    if comparison.stable_test.verdict == "failed":
+    if any((one.moved & one.found.stable).any() for one in comparison.analyses):
+        yield "The shape has changed, but too few points are left to tell which of them moved, and by how much."
+    elif comparison.stable_test.verdict == "failed":
         yield (
             "Taken together, the stable points fail the congruence test, though none stands out. Many may have moved "
             f"a little; by chance it happens {100 * (1 - comparison.noise.confidence):.2g} times in 100."

@@ -71,7 +71,6 @@ class Assessor:
             for share in ((1 - _DATUM_SHARE) / tests, _DATUM_SHARE / tests, 1)
         )
         self.held = (self.joint.held == piece.compared).all(axis=1)  # fixed in both epochs
-        self._pairs = piece.compared[:, :, None] & piece.compared[:, None, :]
         self._blocks = [
             variance * epoch.cofactor_blocks(points)
             for epoch, variance, points in zip(epochs, noise.variances, piece.points)
@@ -137,7 +136,7 @@ class Assessor:
         piece, basis = self.piece, self.piece.basis
         weighted = basis * (stable * self._datum_weights)[:, None, None]
         dual = weighted @ np.linalg.pinv(np.einsum("nak,nal->kl", basis, weighted), hermitian=True)
-        blocks, product = np.zeros(self._pairs.shape), np.zeros(dual.shape)
+        blocks, product = np.zeros(piece.pairs.shape), np.zeros(dual.shape)
         turns = (np.eye(3), motion.matrix @ piece.frame)
         for epoch, variance, points, own, turn in zip(
             self._epochs, self.noise.variances, piece.points, self._blocks, turns
@@ -148,7 +147,7 @@ class Assessor:
         shared = basis @ product.transpose(0, 2, 1)
         differences = piece.differences(motion)
         displacements = differences - basis @ np.einsum("nak,na->k", dual, differences)
-        return displacements, (blocks - shared - shared.transpose(0, 2, 1)) * self._pairs
+        return displacements, (blocks - shared - shared.transpose(0, 2, 1)) * piece.pairs
 
 
 def _inverse_squares(covariances: np.ndarray, vectors: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:

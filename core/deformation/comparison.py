@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from ..errors import InputError, NetworkError
 from ..feedback import Feedback, listed, named
@@ -17,7 +16,6 @@ from .pieces import Piece, common_pieces
 from .search import find_stable, moving_together
 from .strain import Strain, fit_strain
 
-POWER = 0.8  # with which a move of the detectable size is found
 LENIENT = 0.02  # the share of the false alarms for a test that only chooses what to say
 _RIVAL_FROM = 0.6  # of the stable points' number
 
@@ -91,8 +89,7 @@ class Comparison:
 
     @cached_property
     def covariances(self) -> np.ndarray:
-        masks = (one.piece.compared[:, :, None] & one.piece.compared[:, None, :] for one in self.analyses)
-        return self.gathered([np.where(mask, one.found.covariances, np.nan) for mask, one in zip(masks, self.analyses)])
+        return self.gathered([np.where(one.piece.pairs, one.found.covariances, np.nan) for one in self.analyses])
 
     @cached_property
     def status(self) -> np.ndarray:
@@ -138,13 +135,27 @@ def compare_epochs(
             f"The option 'stable-points' names {named('point', unknown)}, which the two epochs do not both determine. "
             f"Choose among {listed(name for name in epochs[0].ids if name in compared)}."
         )
-    analyses, tests = [], sum(map(len, pieces))
+    assessors, analyses, tests = [], [], sum(map(len, pieces))
     for number, piece in enumerate(pieces):
         feedback.stage(0.6 + 0.2 * number / len(pieces), "Looking for the stable points")
         assessor = Assessor(epochs, noise, piece, tests, feedback.tick)
         eligible = _eligible(assessor, epochs[0].ids[piece.points[0]], set(names), feedback)
-        analyses.append(_analyse(assessor, eligible))
-    return Comparison(epochs, noise, analyses)
+        assessors.append(assessor)
+        analyses.append(_analyse(assessor, eligible, find_stable(assessor, eligible)))
+    moved = np.zeros(len(epochs[0].ids), bool)
+    for analysis in analyses:
+        moved[analysis.piece.points[0][analysis.moved]] = True
+    return Comparison(epochs, noise, [_without(moved, *pair) for pair in zip(assessors, analyses)])
+
+
+def _without(moved: np.ndarray, assessor: Assessor, analysis: Analysis) -> Analysis:
+    """A point that has moved in position carries no datum of the heights, nor the other way round, if others can."""
+    before = analysis.found.stable
+    stable = before & ~moved[analysis.piece.points[0]]
+    if (stable == before).all() or not analysis.piece.is_held_by(stable):
+        return analysis
+    again = _analyse(assessor, analysis.eligible, assessor.assess(stable))
+    return again if (again.moved == analysis.moved)[stable | ~before].all() else analysis
 
 
 def _nothing_shared(before: Epoch, after: Epoch) -> str:
@@ -174,22 +185,22 @@ def _eligible(assessor: Assessor, ids: np.ndarray, names: set[str], feedback: Fe
     return chosen if piece.is_held_by(chosen) else np.ones(len(ids), bool)
 
 
-def _analyse(assessor: Assessor, eligible: np.ndarray) -> Analysis:
-    piece, noise, found = assessor.piece, assessor.noise, find_stable(assessor, eligible)
+def _analyse(assessor: Assessor, eligible: np.ndarray, found: Assessment) -> Analysis:
+    piece, noise = assessor.piece, assessor.noise
     congruence, dimensions = found.congruence, piece.compared.sum(axis=1)
     alone = assessor.plain_critical[congruence.dimensions]
     moved = (found.ratio > 1) | (moving_together(assessor, found) & (congruence.squares > alone))
 
     weakest = np.sort(congruence.strengths, axis=1)[np.arange(len(piece)), 3 - dimensions]
-    reach = np.sqrt(assessor.critical[dimensions]) + special.ndtri(POWER)
-    detectable = reach / np.sqrt(np.where((weakest > 0) & ~assessor.held, weakest, np.nan))
+    detectable = noise.reach(assessor.critical[dimensions]) / np.sqrt(
+        np.where((weakest > 0) & ~assessor.held, weakest, np.nan)
+    )
 
     has_rival = False
     if eligible.all() and moved.sum() >= _RIVAL_FROM * found.stable.sum() and piece.is_held_by(moved):
         rival = assessor.congruence(moved)
         has_rival = rival.dof > 0 and rival.square <= noise.critical(rival.dof, LENIENT)
-    whole = assessor.congruence(np.ones(len(piece), bool))
     if piece.later_scale:
         factor = 1 / np.linalg.norm(congruence.motion.matrix[0])
         found, detectable = found.scaled(factor), detectable * factor
-    return Analysis(piece, whole, found, eligible, moved, assessor.held, detectable, has_rival)
+    return Analysis(piece, assessor.whole.congruence, found, eligible, moved, assessor.held, detectable, has_rival)

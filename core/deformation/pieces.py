@@ -52,6 +52,11 @@ class Piece:
         return self.compared[:, 0] & self.compared[:, 1]
 
     @cached_property
+    def pairs(self) -> np.ndarray:
+        """Which entries of each point's covariance matrix belong to this piece."""
+        return self.compared[:, :, None] & self.compared[:, None, :]
+
+    @cached_property
     def size(self) -> float:
         return max(float(np.sqrt((self.before**2).sum(axis=1).mean())), 1e-6)
 
@@ -124,21 +129,19 @@ def common_pieces(before: Epoch, after: Epoch, free_scale: bool) -> Iterator[Pie
         )
         tilts = bool(before.bodies.tilts[one] or after.bodies.tilts[other])
         scales = bool(before.bodies.scales[one] or after.bodies.scales[other] or (free_scale and compared[:, 0].any()))
-        early = np.where(np.isnan(early), late, early)
-        yield _facing(
-            Piece(
-                (one, other),
-                (first[rows], second[rows]),
-                compared,
-                np.nan_to_num(early),
-                np.nan_to_num(late),
-                late_middle - early_middle,
-                after.frame,
-                tilts,
-                scales,
-                bool(before.bodies.scales[one] and not after.bodies.scales[other]),
-            )
+        piece = Piece(
+            bodies=(one, other),
+            points=(first[rows], second[rows]),
+            compared=compared,
+            before=np.nan_to_num(np.where(np.isnan(early), late, early)),
+            after=np.nan_to_num(late),
+            offset=late_middle - early_middle,
+            frame=after.frame,
+            tilts=tilts,
+            scales=scales,
+            later_scale=bool(before.bodies.scales[one] and not after.bodies.scales[other]),
         )
+        yield _facing(piece)
 
 
 def _centred(coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

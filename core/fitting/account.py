@@ -46,12 +46,13 @@ def _rms(offsets: np.ndarray, active: np.ndarray) -> float:
 
 
 def _written(parameter: Parameter, units: Units) -> str:
-    """With its sd, where there is one."""
+    """With its sd, where there is one, and with so many digits that rounding moves no point by 0.1 mm."""
     value, sd = parameter.in_units(units)
+    more = max(math.ceil(math.log10(parameter.lever + 1)) - 4, 0)
     if parameter.sort == "number":
-        return f"{value:.8f}" + f" ± {1e6 * sd:,.1f} ppm" * (sd > 0)
+        return f"{value:.{8 + more}f}" + f" ± {1e6 * sd:,.1f} ppm" * (sd > 0)
     if parameter.sort == "angle":
-        return f"{value:.6f} {units.angle.name}" + f" ± {sd:,.2f} {units.angle_sd.name}" * (sd > 0)
+        return f"{value:.{6 + more}f} {units.angle.name}" + f" ± {sd:,.2f} {units.angle_sd.name}" * (sd > 0)
     return f"{value:.4f} {units.coordinate.name}" + f" ± {_small(parameter.sd, units)}" * (sd > 0)
 
 
@@ -64,7 +65,7 @@ def warnings(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units
     shape, active = fitted.problem.shape, fitted.solution.active
     if not fitted.solution.converged:
         yield f"The fit has not converged, so its figures mean little. Do the points follow a {shape}?"
-    if fitted.hidden is not None and fitted.hidden.any():
+    if fitted.hidden.any():
         yield (
             f"Most points follow another {shape}, far from {named('point', fitted.problem.ids[fitted.hidden])}. Check "
             "those coordinates first, or set 'outliers' to snoop."
@@ -81,11 +82,13 @@ def warnings(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units
     if fitted.twin is not None:
         east, north = (fitted.twin[:2] + fitted.problem.origin) / units.coordinate.factor
         yield f"A circle on the other side, about {east:.3f}, {north:.3f}, fits as well. Add a point farther round."
-    if shape == "similarity" and _is_mirrored(fitted):
+    if _is_mirrored(fitted):
         yield "The target is a mirror image, which no similarity gives. Are east and north swapped in one table?"
 
 
 def _is_mirrored(fitted: Fitted) -> bool:
+    if fitted.problem.shape != "similarity":
+        return False
     observations = fitted.problem.observations[fitted.problem.use]
     source, target = (observations[:, axis] + 1j * observations[:, axis + 1] for axis in (0, 2))
     direct, mirrored = (
@@ -101,7 +104,7 @@ def verdict(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units,
     rms = _small(_rms(offsets, solution.active), units)
     level, headline = "good", f"The {shape} fits {counted(count, 'point')} to {rms} (root mean square)."
     if (outliers := int((status == "outlier").sum())) > 0:
-        worst, by_chance = int(fitted.excess.argmax()), fitted.options["alpha"] * count
+        worst, by_chance = int((fitted.excess * (status == "outlier")).argmax()), fitted.options["alpha"] * count
         level = "check" if outliers > by_chance + 3 * math.sqrt(by_chance) or count < 1000 else level
         advice = " Check it, or set 'outliers' to snoop." if fitted.options["outliers"] == "flag" else ""
         findings.append(
@@ -118,6 +121,6 @@ def verdict(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units,
         )
     if not solution.dof:
         level, headline = "check", f"The points are just enough for a {shape}, so nothing checks them."
-    if not solution.converged:
+    if not solution.converged or _is_mirrored(fitted):
         return Verdict("bad", f"No {shape} was found.", tuple(doubts))
     return Verdict("check" if doubts else level, headline, (*findings, *doubts))

@@ -24,8 +24,8 @@ class Fitted:
     problem: Problem
     solution: Solution
     options: Options
+    hidden: np.ndarray  # gross errors that have drawn the figure to themselves
     twin: np.ndarray | None = None  # the parameters of another solution that fits as well
-    hidden: np.ndarray | None = None  # gross errors that have drawn the figure to themselves
 
     @property
     def variance_factor(self) -> float:
@@ -59,8 +59,9 @@ class Fitted:
     @cached_property
     def status(self) -> np.ndarray:
         problem, solution = self.problem, self.solution
-        cases = [problem.held, ~problem.use, ~solution.active, np.isnan(solution.squares), self.excess > 1]
-        return np.select(cases, ["held", "unused", "rejected", "uncontrolled", "outlier"], "ok").astype(object)
+        outlier = self.hidden | (self.excess > 1)
+        cases = [problem.held, ~problem.use, ~solution.active, outlier, np.isnan(solution.squares)]
+        return np.select(cases, ["held", "unused", "rejected", "outlier", "uncontrolled"], "ok").astype(object)
 
 
 def fit_problem(problem: Problem, options: Options, feedback: Feedback) -> Fitted:
@@ -128,7 +129,7 @@ def _best(problem: Problem, active: np.ndarray, options: Options, feedback: Feed
             f"The points determine no {problem.shape}." + (advice + too_wide) * (problem.shape == "circle")
         )
     best, *others = sorted(solutions, key=lambda solution: (not solution.converged, solution.vtpv))
-    fitted = Fitted(problem, best, options)
+    fitted = Fitted(problem, best, options, np.zeros_like(active))
     margin = OutlierTest(options["alpha"], 0.5).critical_w ** 2 * np.nan_to_num(fitted.variance_used) + 1e-9
     for other in others if problem.shape == "circle" else ():
         is_apart = np.hypot(*(other.parameters - best.parameters)[:2]) > best.parameters[2] / 100

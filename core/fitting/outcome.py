@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class Parameter:
     sort: str
     value: float
     sd: float
+    lever: float = 0.0  # metres, over which a user applies it
 
     def in_units(self, units: Units) -> tuple[float, float]:
         factors = {
@@ -39,6 +40,7 @@ class Outcome:
     middle: np.ndarray
     outline: np.ndarray
     arc: float | None = None  # the angle that the points of a circle span
+    formula: np.ndarray | None = None  # of a similarity: from 1, east and north as the source has them, to the target
 
 
 def outcome_of(fitted: Fitted) -> Outcome:
@@ -104,7 +106,7 @@ def _similarity(fitted: Fitted) -> Outcome:
     from shapely.geometry import MultiPoint
 
     problem, values = fitted.problem, fitted.solution.parameters
-    shift, gradients, _ = transformed(values, -problem.origin[None, :2])
+    shift, gradients, matrix = transformed(values, -problem.origin[None, :2])
     east, north = shift[0] + problem.origin[2:]
     at_middle = values[:2] + problem.origin[2:] - problem.origin[:2]
     rotation = wrap(-values[2] if problem.clouds[-1].mirrored else values[2])
@@ -118,6 +120,11 @@ def _similarity(fitted: Fitted) -> Outcome:
         ("middle_shift_east", "Shift east at the middle of the points", "length", at_middle[0]),
         ("middle_shift_north", "Shift north there", "length", at_middle[1]),
     )
+    lever = float(np.abs(problem.source).max())
+    source, target = problem.clouds
+    matrix = source.unit.factor * (matrix if source.mirrored == target.mirrored else matrix[:, ::-1])
+    formula = np.column_stack([(east, north), matrix]) / target.unit.factor
     hull = MultiPoint(_adjusted(fitted).tolist()).convex_hull
     outline = np.array(getattr(hull, "exterior", hull).coords) + problem.origin[2:]
-    return Outcome(parameters, problem.origin[2:] + values[:2], outline)
+    parameters = [replace(parameter, lever=lever) for parameter in parameters]
+    return Outcome(parameters, problem.origin[2:] + values[:2], outline, formula=formula)

@@ -24,6 +24,10 @@ _OFFSETS = {
     "circle": "An offset is positive outside the circle.",
     "similarity": "An offset is how far a transformed point misses its target.",
 }
+_SENSE = (
+    "East and north on the right are those of the source, in its own unit. The source is scaled and turned about its "
+    "origin, and then shifted. A positive rotation turns the points clockwise: it is added to every azimuth."
+)
 
 
 def worst_points(result: Result, limit: int) -> TextTable:
@@ -31,7 +35,7 @@ def worst_points(result: Result, limit: int) -> TextTable:
     return worst_rows(table, "id offset w tau redundancy status", table["tau"], limit)
 
 
-def sections(units: Units, result: Result) -> Iterator[str]:
+def sections(units: Units, formula: np.ndarray | None, result: Result) -> Iterator[str]:
     residuals, moved, summary = result.layers["residuals"], result.layers["transformed"], result.summary
     if plot := _plan(residuals, result.layers["figure"], summary["ellipse-scale"], units):
         yield from (
@@ -39,12 +43,20 @@ def sections(units: Units, result: Result) -> Iterator[str]:
             picture(plot, "The figure with the offsets of the points"),
         )
         yield element("p", "Each arrow shows where the point was measured, seen from its adjusted place.", "caption")
+    if formula is not None:
+        yield from (element("h2", "From source to target"), facts(_equations(formula)), element("p", _SENSE, "caption"))
     yield from (element("h2", "Tests"), facts(_tests(summary)))
     names = "id east north offset sd v_east v_north v_src_e v_src_n redundancy w tau status"
     legend = f"{_OFFSETS[summary['shape']]} Residuals are adjusted minus observed; r is the redundancy."
     yield from listing("Points", residuals, names, residuals["tau"], "that fit worst", legend)
     names = "id east north sd_east sd_north"
     yield from listing("Transformed points", moved, names, moved["sd_east"], "least precise")
+
+
+def _equations(formula: np.ndarray) -> Iterator[tuple[str, str]]:
+    for axis, (shift, *factors) in zip(("east", "north"), formula):
+        terms = (f"{'-' if one < 0 else '+'} {abs(one):.12f} · {name}" for one, name in zip(factors, ("east", "north")))
+        yield f"Target {axis}", f"{shift:.4f} {' '.join(terms)}"
 
 
 def _tests(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

@@ -46,7 +46,7 @@ def run(points: Source, target: Source | None, options: Options, feedback: Feedb
         {"residuals": layers.residuals, "transformed": layers.transformed, "figure": layers.figure},
         {**account.figures(fitted, outcome, layers.offsets, units), **settings},
         account.verdict(fitted, outcome, layers.offsets, units, doubts),
-        partial(report.sections, units),
+        partial(report.sections, units, outcome.formula),
         report.worst_points,
     )
 

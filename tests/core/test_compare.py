@@ -326,3 +326,37 @@ def test_refusals():
         compare(plane, survey(truth, edges, None, levelling).run())
     with pytest.raises(NetworkError, match="no point in common"):
         compare(plane, survey({name.lower(): place for name, place in truth.items()}, [], None, distances).run())
+
+
+def loop_of_levels(moves, seed, **options):
+    truth = layout(8, 3)[0]
+    names = list(truth)
+    return compared(truth, list(zip(names, names[1:] + names[:1])), moves, levelling, seed, **options)
+
+
+def test_one_redundant_observation_does_not_blind_the_tests():
+    results = [loop_of_levels({"P3": (0, 0, 7)}, seed) for seed in range(30)]
+    assert sum(moved(result) == {"P3"} for result in results) >= stats.binom.ppf(0.01, 30, 0.9)
+    assert "With 2 degrees of freedom" in log(results[0])
+    assert loop_of_levels({}, 0, noise=10).summary["precision"] == "aposteriori"
+
+
+def test_the_detectable_move_allows_for_an_estimated_variance():
+    result = loop_of_levels({}, 0, noise=10)
+    sd = math.sqrt(result.summary["variance_used_before"] * 2 / 2)  # two epochs, and a line to either side
+    limit = stats.t.isf(0.9 * 0.05 / 8 / 2, 2)
+    assert stats.nct.sf(limit, 2, column(result, "detectable")[0, 0] / sd) == pytest.approx(0.8, abs=0.02)
+
+
+def test_a_point_that_has_moved_sideways_carries_no_datum_of_the_heights():
+    result = compared(*layout(6, 3), {"P2": (7, 0, 1.2)}, plane_and_levelling, noise=0)
+    assert moved(result) == {"P2"}
+    assert column(result, "d_height")[:, 0] == pytest.approx([0, 0, 1.2, 0, 0, 0], abs=1e-3)
+
+
+def test_a_change_that_no_point_can_be_blamed_for_is_not_denied():
+    truth, edges = layout(20, 3)
+    moves = {name: (0, 0, 1.0 * (-1) ** number) for number, name in enumerate(truth)}
+    assert compared(truth, edges, moves, levelling, noise=0).verdict.headline.startswith("The shape may have changed")
+    pair = compared(dict(list(truth.items())[:2]), [("P0", "P1")], {"P1": (0, 20, 0)}, distances, noise=0)
+    assert "too few points are left to tell which" in str(pair.verdict)

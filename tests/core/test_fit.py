@@ -1,6 +1,7 @@
 """Lines, circles and similarities, against direct minimisations by scipy and against closed forms."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -246,3 +247,35 @@ STRAIGHT = np.outer(np.arange(4.0), [1, 2])
 def test_refusals(points, options, said):
     with pytest.raises((InputError, NetworkError), match=said):
         fit(points, **options)
+
+
+def test_the_printed_parameters_give_the_target_in_the_formula_of_the_manual():
+    source = ring() + FAR
+    target = (source - FAR) @ np.array([[0.81, -0.59], [0.59, 0.81]]) + 1000
+    findings = fit(table(source), table(target)).verdict.findings
+    *shift, rotation, scale = (float(line.split(": ")[1].split()[0].rstrip(".")) for line in findings[:4])
+    (east, north), cos, sin = source.T, math.cos(math.radians(rotation)), math.sin(math.radians(rotation))
+    turned = np.column_stack([east * cos + north * sin, -east * sin + north * cos])
+    assert shift + scale * turned == pytest.approx(target, abs=3e-4)
+
+
+@pytest.mark.parametrize("crs", ["EPSG:2263", "EPSG:2065"])
+def test_the_equations_of_the_report_take_the_coordinates_as_they_stand(crs, tmp_path):
+    source = ring() + 900_000
+    target = (source - 900_000) @ np.array([[0.6, 0.8], [-0.8, 0.6]]) + 500_000
+    target = target[:, ::-1] if crs == "EPSG:2065" else target
+    result = fit(Table(table(source), crs=crs), Table(table(target), crs="EPSG:32632"))
+    result.write_report(tmp_path / "fit.html")
+    text = (tmp_path / "fit.html").read_text(encoding="utf-8")
+    rows = re.findall(r"(-?[\d.]+) ([-+] [\d.]+) · east ([-+] [\d.]+) · north", text)
+    formula = np.array([[float(number.replace(" ", "")) for number in row] for row in rows])
+    assert formula[:, 0] + source @ formula[:, 1:].T == pytest.approx(target, abs=2e-4)
+    assert "clockwise: it is added to every azimuth" in text
+
+
+def test_swapped_names_are_outliers_and_a_mirror_image_is_no_similarity():
+    source, target = ring(8), scattered(ring(8), 0.002)[0]
+    swapped = fit(table(source), table(target[[1, 0, *range(2, 8)]]))
+    assert list(swapped.layers["residuals"]["status"]) == ["outlier"] * 2 + ["ok"] * 6
+    mirrored = fit(table(source), table(target[:, ::-1])).verdict
+    assert (mirrored.level, mirrored.headline) == ("bad", "No similarity was found.")
