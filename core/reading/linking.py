@@ -61,11 +61,18 @@ def _loosely(name: str) -> str:
     return repr(float(squeezed)) if re.fullmatch(r"\d+(\.\d+)?", squeezed) else squeezed
 
 
+def _with_digits(name: str) -> str:
+    """With 0 and 1 for the letters that look like them. A capital in front is a prefix, as in L1 beside 11."""
+    return _loosely(re.sub(r"l|(?<=\d)[OoI]|(?<=.)[OoI](?=\d)", lambda found: "01"[found[0] in "lI"], name))
+
+
 def suggest_names(listed_ids: np.ndarray, new: np.ndarray, what: str, feedback: Feedback) -> None:
-    seen = {_loosely(name): name for name in listed_ids[::-1]}
-    pairs = [(name, twin) for name in new if (twin := seen.setdefault(_loosely(name), name)) != name]
-    if pairs:
-        doubts = listed((f"'{name}' (did you mean '{twin}'?)" for name, twin in pairs), 20)
+    twins = {}
+    for simplified in (_with_digits, _loosely):
+        seen = {simplified(name): name for name in listed_ids[::-1]}
+        twins.update({name: twin for name in new if (twin := seen.setdefault(simplified(name), name)) != name})
+    if twins:
+        doubts = listed((f"'{name}' (did you mean '{twin}'?)" for name, twin in twins.items()), 20)
         feedback.warn(f"Names must match exactly, so these are taken as {what} of their own: {doubts}")
 
 
