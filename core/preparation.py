@@ -89,9 +89,11 @@ def _refuse_coincident_control(network: Network) -> None:
     observations, points = network.observations, network.points
     level = observations.use & observations.attribute("sighted") & ~observations.attribute("spatial")
     level |= observations.use & observations.attribute("condition")
-    places = np.vstack([np.where(points.fixed[:, :2], points.given[:, :2], np.nan), np.full(2, np.nan)])
-    ends = places[observations.ends[level]]
-    blind = np.flatnonzero(level)[(ends[:, 1:] == ends[:, :1]).all(axis=2).any(axis=1)]
+    placed = np.append(points.fixed[:, :2].all(axis=1), False)
+    rows = np.flatnonzero(level & placed[observations.ends[:, 0]])
+    ends = observations.ends[rows]
+    places = points.given[ends, :2]
+    blind = rows[((places[:, 1:] == places[:, :1]).all(axis=2) & placed[ends[:, 1:]]).any(axis=1)]
     if len(blind):
         raise NetworkError(
             f"The points of {named('observation', map(network.describe, blind))} coincide: they are fixed at the same "

@@ -18,6 +18,7 @@ from .space import Space
 EAST, NORTH, HEIGHT = range(3)
 AXIS_NAMES = ("east", "north", "height")
 ROTATION, SCALE = range(2)  # of a plan
+_ROWS_AT_ONCE = 20_000  # so that what is computed from a group stays in the cache
 
 Self = TypeVar("Self", bound="Columns")
 
@@ -102,18 +103,19 @@ class Observations(Columns):
         return np.array(values, object if isinstance(values[0], str) else None)[self.kind]
 
     def by_kind(self, mask: np.ndarray | None = None) -> Iterator[tuple[Kind, Rows]]:
-        """The chosen rows, in groups of one type and one number of points."""
+        """The chosen rows, in groups of one type and one number of points. Very many come in several groups."""
         for code in np.flatnonzero(np.bincount(self.kind)):
             kind = KINDS[code]
             index = np.flatnonzero(self.kind == code if mask is None else (self.kind == code) & mask)
             if kind.open_ended:
                 widths = self.more.widths[index]
                 yield from ((kind, self._rows(kind, index[widths == width])) for width in np.unique(widths))
-            elif len(index):
-                yield kind, self._rows(kind, index)
+            else:
+                for first in range(0, len(index), _ROWS_AT_ONCE):
+                    yield kind, self._rows(kind, index[first : first + _ROWS_AT_ONCE])
 
     def _rows(self, kind: Kind, index: np.ndarray) -> Rows:
-        ends, more = self.ends[index, : kind.ends], self.more[index].point
+        ends, more = self.ends.take(index, axis=0)[:, : kind.ends], self.more[index].point
         if len(more):
             ends = np.column_stack([ends, more.reshape(len(index), -1)])
         return Rows(index, ends, *(column[index] for column in (self.value, self.hi, self.ht, self.orientation)))
@@ -123,14 +125,15 @@ class Observations(Columns):
 
     def touching(self, points: Any) -> np.ndarray:
         """The mask of the rows that have any point of a mask."""
-        rows = np.append(points, False)[self.ends].any(axis=1)
+        station, target, back = np.append(points, False)[self.ends].T
+        rows = station | target | back
         rows[self.more.row[points[self.more.point]]] = True
         return rows
 
     def tally(self, rows: np.ndarray, point_count: int) -> np.ndarray:
         """For each point, how many rows of a mask have it."""
-        points = np.r_[self.ends[rows].ravel(), self.more.point[rows[self.more.row]]]
-        return np.bincount(points + 1, minlength=point_count + 1)[1:]
+        columns = (*(end[rows] for end in self.ends.T), self.more.point[rows[self.more.row]])
+        return np.sum([np.bincount(points + 1, minlength=point_count + 1)[1:] for points in columns], axis=0)
 
     def links(self, rows: np.ndarray) -> np.ndarray:
         """For the rows of a mask, pairs of the station and each other point."""
@@ -192,7 +195,8 @@ class Network:
         """For each point and axis, whether an observation in use depends on that coordinate."""
         needed = np.zeros((len(self.points), 3), bool)
         for kind, rows in self.observations.by_kind(self.observations.use):
-            needed[rows.ends[:, :, None], kind.axes] = True
+            for axis in kind.axes:
+                needed[:, axis][rows.ends] = True
         return needed
 
     @cached_property

@@ -62,10 +62,11 @@ def point_cofactors(solution: Solution) -> Covariances:
 
 def observed_pairs(observations: Observations, active: np.ndarray) -> np.ndarray:
     """Each pair of points that a row ties together, once, in the direction first observed."""
-    pairs = observations.ends[active][:, [0, 2, 0, 1]].reshape(-1, 2)
-    pairs = pairs[pairs[:, 1] >= 0].astype(np.int64)
-    keys = pairs.min(axis=1) * (pairs.max(initial=0) + 1) + pairs.max(axis=1)
-    return pairs[np.sort(np.unique(keys, return_index=True)[1])]
+    row, end = np.nonzero((observations.ends[:, :0:-1] >= 0) & active[:, None])  # a backsight before its target
+    one, other = observations.ends[row, 0], observations.ends[row, 2 - end]
+    keys = np.minimum(one, other).astype(np.int64) * (observations.ends.max(initial=0) + 1) + np.maximum(one, other)
+    first = np.sort(np.unique(keys, return_index=True)[1])
+    return np.column_stack([one[first], other[first]])
 
 
 def pair_cofactors(solution: Solution, points: Covariances, pairs: np.ndarray) -> Covariances:

@@ -44,10 +44,11 @@ def external_reliability(solution: Solution, mdb: np.ndarray) -> Reliability:
         worst[points] = sizes.max(axis=0)
     else:
         np.maximum.at(worst, places[sizes > 0], sizes[sizes > 0])
-    shift = sizes.max(axis=1)
+    largest = (np.arange(len(sizes)), sizes.argmax(axis=1))
+    shift = sizes[largest]
     return Reliability(
         shift=np.where(np.isfinite(mdb), shift, np.nan),
-        point=np.where(shift > 0, places[np.arange(len(shift)), sizes.argmax(axis=1)], -1),
+        point=np.where(shift > 0, places[largest], -1),
         worst=np.where(worst[:-1] > 1e-12, worst[:-1], np.nan),
         complete=complete,
     )
@@ -68,9 +69,11 @@ def _at_own_points(solution: Solution, counted: np.ndarray) -> tuple[np.ndarray,
     more = solution.network.observations.more
     squares, beyond = np.zeros(ends.shape), np.zeros(len(more.row))
     for influence in solution.redundancy.influences:
-        weighted, widths = influence.weighted, np.diff(influence.weighted.indptr)
-        shifts, owner = solution.cofactors.in_datum(weighted, influence.product) ** 2, point[weighted.indices]
-        for end in np.flatnonzero((ends >= 0).any(axis=0)):
+        weighted, widths = influence.matrix, np.diff(influence.matrix.indptr)
+        shifts, owner = np.repeat(influence.scale, widths), point[weighted.indices]
+        shifts *= solution.cofactors.in_datum(weighted, influence.product)
+        shifts **= 2
+        for end in np.flatnonzero([end.max() >= 0 for end in ends.T]):
             solution.solver.feedback.tick()
             own = owner == np.repeat(ends[influence.rows, end].astype(np.int32), widths)
             squares[influence.rows, end] += row_sums(weighted, shifts * own)
@@ -79,7 +82,7 @@ def _at_own_points(solution: Solution, counted: np.ndarray) -> tuple[np.ndarray,
             by_point = sparse.csr_matrix((shifts, (np.repeat(influence.rows, widths), owner + 2)), shape)
             beyond[among] += np.asarray(by_point[more.row[among], more.point[among] + 2]).ravel()
     if not len(beyond):
-        return ends, np.sqrt(squares)
+        return ends, np.sqrt(squares, out=squares)
     ends, squares = np.pad(ends, ((0, 0), (0, 1)), constant_values=-1), np.pad(squares, ((0, 0), (0, 1)))
     order = np.argsort(beyond)  # the largest of a row is written last
     ends[more.row[order], 3], squares[more.row[order], 3] = more.point[order], beyond[order]

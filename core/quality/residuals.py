@@ -58,7 +58,7 @@ def examine(solution: Solution, sd: np.ndarray, test: OutlierTest, lost: np.ndar
     tau = w / np.sqrt(solution.variance_factor) if solution.variance_factor > 1e-12 else np.full(len(w), np.nan)
     weight = solution.weights.diagonal()
 
-    status = np.full(len(w), "ok", object)
+    status = np.array(["ok"], object).repeat(len(w))  # np.full would make a string for each row
     status[solution.redundancy.test_weight < UNCONTROLLED_BELOW * weight] = "uncontrolled"
     if lost is None:
         status[w**2 > test.critical(np.array(1), solution.vtpv, solution.dof)] = "outlier"

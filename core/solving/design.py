@@ -20,27 +20,25 @@ class Equations:
     def __init__(self, network: Network, unknowns: Unknowns, origin: np.ndarray) -> None:
         self.network, self.unknowns, self.origin = network, unknowns, origin
         observations = network.observations
-        self._groups = list(observations.by_kind(observations.use))
-        self._present: list[np.ndarray] = []
         self._counted: list[np.ndarray] = []
-        columns, widths = [], np.zeros(len(observations), np.int64)
+        columns, widths = [], np.zeros(len(observations), np.int32)
         movable, parameters = unknowns.coordinate.max(axis=1) >= 0, unknowns.parameters(network)
-        for kind, rows in self._groups:
-            ends = rows.ends
-            numbers = unknowns.coordinate[ends][:, :, kind.axes].reshape(len(ends), -1)
-            numbers = np.column_stack([numbers, parameters[rows.index]])
-            self._present.append(numbers >= 0)
-            self._counted.append(movable[ends] | ~movable[ends].any(axis=1, keepdims=True))
-            widths[rows.index] = self._present[-1].sum(axis=1)
-            columns.append(numbers)
-        self._pointers = np.r_[0, np.cumsum(widths)]
-        self._indices = np.empty(self._pointers[-1], np.int32)
+        for kind, rows in observations.by_kind(observations.use):
+            numbers = unknowns.coordinate.take(rows.ends, axis=0)[:, :, kind.axes].reshape(len(rows.index), -1)
+            numbers, moves = np.column_stack([numbers, parameters[rows.index]]), movable[rows.ends]
+            self._counted.append(moves | ~moves.any(axis=1, keepdims=True))
+            widths[rows.index] = (numbers >= 0).sum(axis=1)
+            columns.append((rows.index, numbers))
+        self._pointers = np.r_[0, np.cumsum(widths)].astype(np.int32)
+        count = self._pointers[-1]
+        indices = np.empty(count + 1, np.int32)  # the last slot takes the derivatives by what is no unknown
         self._slots = []
-        for (_, rows), present, numbers in zip(self._groups, self._present, columns):
+        for index, numbers in columns:
             # All states share the indices, so they are sorted: scipy would otherwise do that in place.
-            rank = np.argsort(np.argsort(np.where(present, numbers, unknowns.size), axis=1), axis=1)
-            self._slots.append((self._pointers[rows.index, None] + rank)[present])
-            self._indices[self._slots[-1]] = numbers[present]
+            rank = np.argsort(np.argsort(np.where(numbers >= 0, numbers, unknowns.size), axis=1), axis=1)
+            self._slots.append(np.where(numbers >= 0, self._pointers[index, None] + rank, count).astype(np.int32))
+            indices[self._slots[-1]] = numbers
+        self._indices = indices[:-1]
 
     def start(self, coordinates: np.ndarray) -> State:
         observations = self.network.observations
@@ -53,9 +51,9 @@ class Equations:
         observations = self.network.observations
         view = View(space, coordinates, self.origin)
         computed, reach = np.zeros(len(observations)), np.ones(len(observations))
-        values = np.empty(len(self._indices))
+        values = np.empty(len(self._indices) + 1)
         shares = recorded_shares(observations, scales) if scales.any() else None
-        for (kind, rows), present, counted, slots in zip(self._groups, self._present, self._counted, self._slots):
+        for (kind, rows), counted, slots in zip(observations.by_kind(observations.use), self._counted, self._slots):
             value, gradient = kind.evaluate(rows, view)
             gradient = gradient[:, :, kind.axes]
             if shares is not None:
@@ -63,8 +61,8 @@ class Equations:
             computed[rows.index] = value
             by_parameter = -kind.power * value if kind.taped else np.full(len(value), -1.0)
             reach[rows.index] = np.sqrt(np.einsum("nea,nea,ne->n", gradient, gradient, counted))
-            values[slots] = np.column_stack([gradient.reshape(len(present), -1), by_parameter])[present]
-        design = sparse.csr_matrix((values, self._indices, self._pointers), shape=(len(computed), self.unknowns.size))
+            values[slots] = np.column_stack([gradient.reshape(len(slots), -1), by_parameter])
+        design = sparse.csr_matrix((values[:-1], self._indices, self._pointers), (len(computed), self.unknowns.size))
         misclosure = np.where(observations.use, misclosures(observations, computed, orientations), 0)
         return State(self, view, orientations, scales, design, misclosure, np.where(reach > 0, reach, 1))
 
@@ -93,11 +91,8 @@ class State:
         return self.equations.at(coordinates, orientations, self.scales + padded[unknowns.scale], self.view.space)
 
     @cached_property
-    def _flat(self) -> State:
-        space = self.view.space
-        if not space.curved:
-            return self
-        return self.equations.at(self.coordinates, self.orientations, self.scales, space.flattened())
+    def _flattened(self) -> State:
+        return self.equations.at(self.coordinates, self.orientations, self.scales, self.view.space.flattened())
 
     def geometry(self, rows: np.ndarray) -> tuple[sparse.csr_matrix, np.ndarray]:
         """The design matrix of some rows as pure shape, and the factors that its columns were scaled by.
@@ -105,19 +100,26 @@ class State:
         It is that of the flat plane, where the Earth's curvature cannot pretend to fix a free motion, and it is
         without weights, with entries near 1. So its rank is a matter of the network's figure alone.
         """
-        matrix = scale_rows(self._flat.design, rows / self._flat.reach)
-        norms = np.sqrt(np.bincount(matrix.indices, matrix.data**2, matrix.shape[1]))
+        flat = self._flattened if self.view.space.curved else self
+        matrix = scale_rows(flat.design, rows / flat.reach)
+        norms = np.sqrt(with_values(matrix, matrix.data**2).T @ np.ones(len(rows)))
         scale = np.where(self.equations.unknowns.is_coordinate | (norms == 0), 1, 1 / np.maximum(norms, 1e-300))
         matrix.data *= scale[matrix.indices]
         return matrix, scale
 
 
+def with_values(matrix: sparse.csr_matrix, values: np.ndarray) -> sparse.csr_matrix:
+    """The same pattern, with other values in place of the matrix's own."""
+    return sparse.csr_matrix((values, matrix.indices, matrix.indptr), matrix.shape)
+
+
 def scale_rows(matrix: sparse.csr_matrix, factors: np.ndarray) -> sparse.csr_matrix:
     """Multiply each row, keeping the entries that become zero."""
-    data = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
-    return sparse.csr_matrix((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+    values = np.repeat(factors.astype(float, copy=False), np.diff(matrix.indptr))
+    values *= matrix.data
+    return with_values(matrix, values)
 
 
 def row_sums(matrix: sparse.csr_matrix, values: np.ndarray) -> np.ndarray:
     """Of values that stand in place of the matrix's own."""
-    return sparse.csr_matrix((values, matrix.indices, matrix.indptr), matrix.shape) @ np.ones(matrix.shape[1])
+    return with_values(matrix, values) @ np.ones(matrix.shape[1])

@@ -98,7 +98,7 @@ class Iteration:
 
         def refine(basis: np.ndarray) -> np.ndarray:
             rough = state.view.space.curved or freedom.is_rough
-            return basis - factor.solve(normals.matrix @ basis) if rough else basis
+            return basis - factor.solve(normals.times(basis)) if rough else basis
 
         change = freedom.without_loose_motion(factor.solve(normals.right_at(state)))
         return self._in_datum(Step(normals, factor, freedom.transformation(refine), change), state, change)

@@ -77,6 +77,8 @@ def find_motions(
     strength, recipe = np.linalg.eigh(of_unknowns.gram(inside, inside))
     distinct = strength > 1e-10 * np.maximum(strength[:, -1:], 1e-30)
     recipe = recipe * (distinct * np.sqrt(of_unknowns.total(body)[:, None] / np.maximum(strength, 1e-300)))[:, None]
+    width = max(int(distinct.sum(axis=1).max()), 1)  # the strongest come last
+    recipe, distinct = recipe[:, :, -width:], distinct[:, -width:]
 
     geometry, column_scale = state.geometry(rows)
     basis = of_unknowns.times(candidates, recipe)
@@ -86,7 +88,7 @@ def find_motions(
     slots = int(free.sum(axis=1).max(initial=0))
     free, turn = free[:, :slots], (turn * free[:, None])[:, :, :slots]
     if not slots:
-        return Motions(basis[:, :0], recipe[:, :, :0], free, free)
+        return Motions(np.zeros((len(basis), 0)), recipe[:, :, :0], free, free)
 
     basis, recipe = of_unknowns.times(basis, turn) * column_scale[:, None], recipe @ turn
     held = basis * (anchors & body)[:, None]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..sparse.factor import Factor
+from ..sparse.fronts import lower_triangle
 from .design import State, scale_rows
 
 _HOLD_STIFFNESS = 100.0
@@ -26,13 +27,21 @@ class Normals:
         self._root, self.slack = np.zeros((2, len(rows)))
         if len(rows):
             self._split_weights(weights.diagonal())
-        self.matrix = design.T.tocsr() @ (self._weights @ design)
+        matrix = design.T.tocsr() @ (self._weights @ design)
         if len(rows):
             place = sparse.csr_matrix(
                 (np.ones(len(rows)), (unknowns.multiplier, np.arange(len(rows)))), (unknowns.size, len(rows))
             )
             border = place @ scale_rows(design[rows], self._root)
-            self.matrix = self.matrix + border + border.T - place @ sparse.diags(self.slack) @ place.T
+            matrix = matrix + border + border.T - place @ sparse.diags(self.slack) @ place.T
+        self._lower, self._diagonal = lower_triangle(matrix), matrix.diagonal()
+
+    @property
+    def matrix(self) -> sparse.spmatrix:
+        return self._lower + sparse.triu(self._lower.T, 1)
+
+    def times(self, columns: np.ndarray) -> np.ndarray:
+        return self._lower @ columns + self._lower.T @ columns - self._diagonal[:, None] * columns
 
     def _split_weights(self, weight: np.ndarray) -> None:
         """``slack`` is the weight that a row enters with over the rest of its weight: 0 when it is held."""
@@ -58,13 +67,12 @@ class Normals:
 
     def factorise(self, pins: np.ndarray, tick: Callable[[], None], damping: float = 0.0) -> Factor:
         unknowns = self.state.equations.unknowns
-        matrix = self.matrix + sparse.diags(damping * unknowns.is_coordinate) if damping else self.matrix
-        return Factor(unknowns.tree, matrix, pins, tick)
+        lower = self._lower + sparse.diags(damping * unknowns.is_coordinate) if damping else self._lower
+        return Factor(unknowns.tree, lower, pins, tick)
 
     def weakest_pivot(self, factor: Factor) -> float:
         """The smallest pivot against what its point is observed with, on a scale where below 1 is suspicious."""
-        unknowns = self.state.equations.unknowns
-        diagonal = self.matrix.diagonal()
+        unknowns, diagonal = self.state.equations.unknowns, self._diagonal
         traces = unknowns.spread(diagonal).sum(axis=1)
         rounding = 1e-10 * traces.max(initial=0)
         limit = np.where(unknowns.is_coordinate, np.maximum(1e-6 * traces[unknowns.point], rounding), 1e-6 * diagonal)

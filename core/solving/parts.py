@@ -55,14 +55,15 @@ class Parts:
 def connected_parts(design: sparse.csr_matrix, weights: sparse.csr_matrix, active: np.ndarray) -> tuple[Parts, Parts]:
     """The parts of the unknowns and of the rows. A fixed coordinate is no unknown, and so connects nothing."""
     widths = np.diff(design.indptr)
-    first = np.append(design.indices, 0)[design.indptr[:-1]]
+    first = np.append(design.indices, np.int32(0))[design.indptr[:-1]]
     counts = active & (widths > 0)
-    entry = np.repeat(counts, widths)
-    one, other = (weights - sparse.diags(weights.diagonal())).nonzero()
+    correlated = np.flatnonzero(np.diff(weights.indptr) > 1)
+    one, other = weights[correlated].nonzero()
+    one = correlated[one]
     tied = counts[one] & counts[other]
-    tails = np.r_[np.repeat(first, widths)[entry], first[one[tied]]]
-    heads = np.r_[design.indices[entry], first[other[tied]]]
+    tails = np.r_[np.repeat(first, widths * counts), first[one[tied]]]
+    heads = np.r_[design.indices[np.repeat(counts, widths)], first[other[tied]]]
     links = sparse.csr_matrix((np.ones(len(tails), bool), (tails, heads)), shape=(design.shape[1],) * 2)
     count, label = csgraph.connected_components(links, directed=False)
     count = max(count, 1)  # all points may be fixed
-    return Parts(label, count), Parts(np.append(label, 0)[first], count)
+    return Parts(label, count), Parts(np.append(label, np.int32(0))[first], count)

@@ -12,7 +12,7 @@ from ..feedback import Feedback
 from ..model.network import Network
 from ..sparse.inverse import SelectedInverse, selected_inverse
 from .cofactors import Cofactors
-from .design import Equations, State, row_sums, scale_rows
+from .design import Equations, State, row_sums
 from .freedom import Datum, Freedom
 from .iteration import Iteration, Outcome
 from .looseness import still_coordinates
@@ -24,10 +24,11 @@ from .weights import coupling, weight_matrix
 
 @dataclass(frozen=True)
 class Influence:
-    """For some observations, P A and P A Q where P A has entries: what an error does to its own unknowns."""
+    """For some observations, P A Q where P A has entries: what an error does to its own unknowns."""
 
     rows: np.ndarray
-    weighted: sparse.csr_matrix
+    scale: np.ndarray  # by row: what ``matrix`` and ``product`` are to be multiplied by
+    matrix: sparse.csr_matrix  # P A
     product: np.ndarray
 
 
@@ -54,6 +55,7 @@ class Solver:
             np.round(np.median(start[needed, axis]), -2) if needed.any() else 0
             for axis, needed in enumerate(network.needed.T)
         ]
+        feedback.tick()
         self._equations = Equations(network, self.unknowns, np.array(origin, float))
 
     def initial_state(self) -> State:
@@ -74,6 +76,7 @@ class Solver:
     def _iterate(self, sd: np.ndarray, active: np.ndarray, after: State | None, limit: int) -> Solution:
         weights = weight_matrix(self.network, sd, active)
         state = after or self.initial_state()
+        self.feedback.tick()
         freedom = Freedom(state, weights, active, self.datum, self.feedback.tick)
         refuse_open_datum(self.network, freedom)
         outcome = Iteration(weights, freedom, self.feedback).run(state, limit, announce=after is None)
@@ -192,16 +195,14 @@ class Solution:
         cofactor = np.maximum(row_sums(design, product * design.data), 0)
         self._mend_stiff_rows(cofactor, weight)
         absorbed, twice_weighted = weight * cofactor, weight**2 * cofactor
-        alone = weight * ~is_correlated
-        product *= np.repeat(alone, np.diff(design.indptr))
-        influences = [Influence(np.arange(len(weight)), scale_rows(design, alone), product)]
+        influences = [Influence(np.arange(len(weight)), weight * ~is_correlated, design, product)]
         if len(rows := np.flatnonzero(is_correlated)):
             weighted = weights[rows] @ design
             product = self._inverse.times(weighted, tick, alike=True)
             spread = sparse.csr_matrix((product, weighted.indices.copy(), weighted.indptr), weighted.shape)
             absorbed[rows] = np.asarray(spread.multiply(design[rows]).sum(axis=1)).ravel()
             twice_weighted[rows] = row_sums(weighted, product * weighted.data)
-            influences.append(Influence(rows, weighted, product))
+            influences.append(Influence(rows, np.ones(len(rows)), weighted, product))
         number = np.where(weight > 0, 1 - absorbed, 0)
         return Redundancy(cofactor, number, np.maximum(weight - twice_weighted, 0), influences)
 

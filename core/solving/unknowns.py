@@ -38,6 +38,7 @@ class Unknowns:
         owner = np.r_[points, np.where(plan_node[leading] >= 0, plan_node[leading], stations)]
 
         touched = _touched_nodes(network, plan_node)
+        tick()
         place, block = _order_nodes(touched, coupling, np.unique(owner), _node_places(network, start))
         tick()
         # A multiplier follows the last block that its observation touches, in a block of its own.
@@ -60,7 +61,9 @@ class Unknowns:
         self.is_coordinate = self.axis >= 0
 
         starts = np.flatnonzero(np.diff(key[order], prepend=-1))
-        self.tree = FrontTree(self._pattern(network, touched, coupling), starts, 1 - 2 * (key[order][starts] % 2))
+        pattern = self._pattern(network, touched, coupling)
+        tick()
+        self.tree = FrontTree(pattern, starts, 1 - 2 * (key[order][starts] % 2))
 
     def parameters(self, network: Network) -> np.ndarray:
         """For each row, the number of its orientation or its scale, else -1. No row has both."""
@@ -71,13 +74,15 @@ class Unknowns:
     def _pattern(self, network: Network, touched: sparse.csr_matrix, coupling: sparse.csr_matrix) -> sparse.spmatrix:
         """A row couples all the coordinates of its points, whichever it depends on, for their join needs them all."""
         observations = network.observations
-        own = np.full((len(observations), 2), -1)
+        own = np.full((len(observations), 2), -1, np.int32)
         own[:, 0] = self.parameters(network)
         own[self.bordered_rows, 1] = self.multiplier
         by_node = np.pad(self.coordinate, ((0, len(network.plans)), (0, 0)), constant_values=-1)
-        design = touched @ _incidence(by_node, np.ones(len(by_node), bool), self.size)
-        design = design + _incidence(own, observations.use, self.size)
-        return design.T.tocsr() @ (coupling @ design)
+        # The product over the rows is the costly one, so there a node stands for all its coordinates.
+        rows = sparse.hstack([touched, _incidence(own, observations.use, self.size)], format="csr")
+        members = _incidence(by_node, np.ones(len(by_node), bool), self.size)
+        members = sparse.vstack([members, sparse.identity(self.size, np.float32, "csr")], format="csr")
+        return members.T.tocsr() @ (rows.T.tocsr() @ (coupling @ rows) @ members)
 
     def gather(self, coordinates: np.ndarray) -> np.ndarray:
         """Values by point and axis as a vector over the unknowns, zero on those that are no coordinates."""
@@ -91,7 +96,7 @@ class Unknowns:
 def _incidence(columns: np.ndarray, rows: np.ndarray, width: int) -> sparse.csr_matrix:
     """A matrix with a one in each listed column, other than -1, of each chosen row."""
     present = (columns >= 0) & rows[:, None]
-    pointers = np.r_[0, np.cumsum(present.sum(axis=1))]
+    pointers = np.r_[0, np.cumsum(present)[columns.shape[1] - 1 :: columns.shape[1]]]
     ones = np.ones(pointers[-1], np.float32)
     return sparse.csr_matrix((ones, columns[present], pointers), shape=(len(columns), width))
 

@@ -48,7 +48,7 @@ class Factor:
         self.skipped = skipped.copy()
         self.pivots = np.ones(tree.size)
         self.null_vectors: list[sparse.csc_matrix] = []
-        self.blocks: list[tuple[np.ndarray, np.ndarray]] = []  # for each front: L11, and F21 L11⁻ᵀ
+        self._blocks: list[tuple[np.ndarray, np.ndarray]] = []  # for each front: L11, packed, and F21 L11⁻ᵀ
         self._is_null = is_null
         lower = lower_triangle(matrix)
         places, bounds = tree.entries(lower)
@@ -62,35 +62,45 @@ class Factor:
             for child in front.children:
                 tree.fronts[child].placement.add(dense, updates.pop(child))
             diagonal = self._factor_pivots(front, dense)
-            below = dense[front.width :, : front.width]
-            if len(below):
-                below = blas.dtrsm(1.0, diagonal, below, side=1, lower=1, trans_a=1)
+            below = np.zeros((0, front.width))
+            if len(front.boundary):
+                below = blas.dtrsm(1.0, diagonal, dense[front.width :, : front.width], side=1, lower=1, trans_a=1)
                 updates[number] = blas.dsyrk(-front.sign, below, 1.0, dense[front.width :, front.width :], lower=1)
-            self.blocks.append((diagonal, below if len(below) else np.zeros((0, front.width))))
+            self._blocks.append((lapack.dtrttp(diagonal, uplo="L")[0], below))
             self.pivots[front.start : front.stop] = diagonal.diagonal() ** 2
+
+    def blocks(self, number: int) -> tuple[np.ndarray, np.ndarray]:
+        """L11 and F21 L11⁻ᵀ of a front."""
+        packed, below = self._blocks[number]
+        return lapack.dtpttr(below.shape[1], packed, uplo="L")[0], below
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         """Solve for one right-hand side, or for each column of several."""
-        x = np.array(right[:, None] if right.ndim == 1 else right, float, order="C")
-        steps = list(zip(self.tree.fronts, self.blocks))
-        for front, (diagonal, below) in steps:
+        x = self._forward(right)
+        for front, (packed, below) in zip(reversed(self.tree.fronts), reversed(self._blocks)):
+            own = x[front.start : front.stop]
+            own[:] = _divided(packed, own - front.sign * (below.T @ x[front.boundary]), 1.0, transposed=True)
+        return x
+
+    def _forward(self, right: np.ndarray) -> np.ndarray:
+        x = np.array(right, float, order="C")
+        for front, (packed, below) in zip(self.tree.fronts, self._blocks):
             own = x[front.start : front.stop]
             if own.any():
-                own[:] = blas.dtrsm(front.sign, diagonal, own.T, side=1, lower=1, trans_a=1).T
+                own[:] = _divided(packed, own, front.sign, transposed=False)
                 x[front.boundary] -= below @ own
         x[self.skipped] = 0
-        for front, (diagonal, below) in reversed(steps):
-            own = x[front.start : front.stop]
-            own -= front.sign * (below.T @ x[front.boundary])
-            own[:] = blas.dtrsm(1.0, diagonal, own.T, side=1, lower=1).T
-        return x.reshape(right.shape)
+        return x
 
     def gram(self, columns: sparse.spmatrix, tick: Callable[[], None]) -> np.ndarray:
         """Cᵀ M⁻¹ C for sparse columns C. Each is followed only through the fronts between its entries and the root."""
+        if columns.shape[1] == 1:
+            signs = np.repeat([front.sign for front in self.tree.fronts], [front.width for front in self.tree.fronts])
+            return np.array([[signs @ self._forward(columns.toarray().ravel()) ** 2]])
         entries = columns.tocsr()
         result = np.zeros((columns.shape[1],) * 2)
         arriving: dict[int, tuple[np.ndarray, np.ndarray]] = {}
-        for number, (front, (diagonal, below)) in enumerate(zip(self.tree.fronts, self.blocks)):
+        for number, front in enumerate(self.tree.fronts):
             pointers = entries.indptr[front.start : front.stop + 1]
             children = [
                 (self.tree.fronts[child], *arriving.pop(child)) for child in front.children if child in arriving
@@ -99,7 +109,7 @@ class Factor:
                 continue
             if number % 64 == 0 or front.size > 500:
                 tick()
-            own = slice(pointers[0], pointers[-1])
+            own, (diagonal, below) = slice(pointers[0], pointers[-1]), self.blocks(number)
             present = np.unique(np.concatenate([entries.indices[own], *(theirs for _, theirs, _ in children)]))
             dense = np.zeros((front.size, len(present)))
             rows = np.repeat(np.arange(front.width), np.diff(pointers))
@@ -162,13 +172,21 @@ class Factor:
                 child = self.tree.fronts[number]
                 outer = values[child.placement.index]
                 if np.abs(outer).max() > _NEGLIGIBLE:
-                    diagonal, below = self.blocks[number]
+                    diagonal, below = self.blocks(number)
                     inner = blas.dtrsm(-child.sign, diagonal, below.T @ outer, lower=1, trans_a=1)
                     waiting.append((child, np.vstack([inner, outer])))
         stacked = np.vstack(parts)
         at, column = np.nonzero(np.abs(stacked) > _NEGLIGIBLE)
         shape = (self.tree.size, stacked.shape[1])
         return sparse.csc_matrix((stacked[at, column], (np.concatenate(rows)[at], column)), shape=shape)
+
+
+def _divided(packed: np.ndarray, right: np.ndarray, sign: float, transposed: bool) -> np.ndarray:
+    """A vector or some columns, times the inverse of a signed lower triangle or of its transpose."""
+    if right.ndim == 1:
+        return sign * blas.dtpsv(len(right), packed, right, lower=1, trans=transposed)
+    diagonal = lapack.dtpttr(len(right), packed, uplo="L")[0]
+    return blas.dtrsm(sign, diagonal, right.T, side=1, lower=1, trans_a=not transposed).T
 
 
 def _split_pivots(block: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:

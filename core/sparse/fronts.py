@@ -90,22 +90,26 @@ class FrontTree:
         """Of a lower triangle within the pattern: each entry's flat place in its front, and each front's first."""
         pointers = matrix.indptr
         bounds = pointers[[*(front.start for front in self.fronts), self.size]].tolist()
-        columns = np.repeat(np.arange(self.size, dtype=np.int32), np.diff(pointers))
-        places = np.empty(matrix.nnz, np.intp)
+        offsets = np.concatenate([np.zeros(0, np.intp), *(np.arange(f.width) * f.size for f in self.fronts)])
+        places = np.repeat(offsets, np.diff(pointers))
         local = np.zeros(self.size, np.intp)
         for front, first, last in zip(self.fronts, bounds, bounds[1:]):
             local[front.start : front.stop] = np.arange(front.width)
             local[front.boundary] = np.arange(front.width, front.size)
-            places[first:last] = local[columns[first:last]] * front.size + local[matrix.indices[first:last]]
+            places[first:last] += local.take(matrix.indices[first:last])
         return places, bounds
 
 
 def lower_triangle(matrix: sparse.spmatrix) -> sparse.csc_matrix:
-    """The lower triangle of a symmetric matrix, by columns, without the sorting that ``scipy.sparse.tril`` costs."""
+    """The lower triangle of a symmetric matrix, by columns, without the sorting that ``scipy.sparse.tril`` costs.
+
+    A matrix by columns may lack its upper triangle.
+    """
     if matrix.format not in ("csr", "csc"):
         matrix = matrix.tocsc()
     size = matrix.shape[0]
-    major = np.repeat(np.arange(size, dtype=matrix.indices.dtype), np.diff(matrix.indptr))
-    keep = matrix.indices >= major
-    pointers = np.r_[0, np.cumsum(np.bincount(major[keep], minlength=size))]
+    keep = np.flatnonzero(matrix.indices >= np.repeat(np.arange(size, dtype=np.int32), np.diff(matrix.indptr)))
+    if len(keep) == matrix.nnz and matrix.format == "csc":
+        return matrix
+    pointers = np.searchsorted(keep, matrix.indptr)
     return sparse.csc_matrix((matrix.data[keep], matrix.indices[keep], pointers), shape=matrix.shape)

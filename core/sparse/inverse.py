@@ -10,7 +10,7 @@ from scipy.linalg import blas, lapack
 
 from .factor import Factor
 
-_PAIRS_AT_ONCE = 1_500_000
+_PAIRS_AT_ONCE = 200_000
 _NARROW, _NARROW_ALONE = 24, 200  # entries in a row
 _DENSE_UP_TO = 5000  # columns
 
@@ -73,13 +73,14 @@ def selected_inverse(factor: Factor, tick: Callable[[], None]) -> SelectedInvers
         front = tree.fronts[number]
         if number % 64 == 0 or front.size > 500:
             tick()
-        diagonal, below = factor.blocks[number]
+        diagonal, below = factor.blocks(number)
         width = front.width
         dense = np.zeros((front.size, front.size), order="F")
-        dense[:width, :width] = front.sign * lapack.dpotri(diagonal, lower=1)[0]
+        inverse = lapack.dtrtri(diagonal, lower=1, overwrite_c=1)[0]
+        dense[:width, :width] = front.sign * lapack.dlauum(inverse, lower=1)[0]
         if len(below):
             dense[width:, width:] = z22 = outer.pop(number)
-            y = blas.dtrsm(front.sign, diagonal, below, side=1, lower=1)
+            y = blas.dtrmm(front.sign, inverse, below, side=1, lower=1)
             dense[width:, :width] = z21 = blas.dsymm(-1.0, z22, y, lower=1)
             dense[:width, :width] -= blas.dgemm(1.0, y, z21, trans_a=1)
         skipped = factor.skipped[front.start : front.stop].nonzero()[0]

@@ -70,7 +70,7 @@ def _sort_by_position(nodes: np.ndarray, sizes: np.ndarray, places: np.ndarray) 
     """Sort each region along its longest axis. Also gives the nodes' coordinate on the second longest."""
     starts = np.cumsum(sizes) - sizes
     region = np.repeat(np.arange(len(sizes)), sizes)
-    here = places[nodes]
+    here = places.take(nodes, axis=0)
     low = np.minimum.reduceat(here, starts)
     span = np.maximum.reduceat(here, starts) - low
     axes = np.argsort(-span, axis=1)[region]
