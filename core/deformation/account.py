@@ -7,14 +7,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from ..feedback import Feedback, counted, listed, named
 from ..model.network import AXIS_NAMES
 from ..results.verdict import Verdict
 from ..units import Unit, Units
-from .comparison import LENIENT, Analysis, Comparison
-from .epoch import Epoch
+from .comparison import Analysis, Comparison
+from .doubts import doubts_of
 from .noise import POWER
 
 _STRAINS = ("ee", "nn", "en")
@@ -118,7 +117,8 @@ def _real_motion(comparison: Comparison, units: Units) -> Iterator[str]:
 
 def verdict(comparison: Comparison, units: Units) -> Verdict:
     ids, unit, detectable = comparison.ids, units.length_sd, comparison.detectable
-    moved, doubts = comparison.status == "moved", [*_real_motion(comparison, units), *_doubts(comparison)]
+    moved = comparison.status == "moved"
+    doubts = list(dict.fromkeys([*_real_motion(comparison, units), *doubts_of(comparison)]))  # pieces repeat them
     if moved.any():
         headline = f"{moved.sum():,} of {counted(len(ids), 'point')} {'has' if moved.sum() == 1 else 'have'} moved."
         return Verdict("check", headline, (*_moves(comparison, unit), *doubts))
@@ -156,64 +156,3 @@ def _moves(comparison: Comparison, unit: Unit) -> Iterator[str]:
 
 def _rounded(number: float) -> str:
     return f"{number:,.1f}" if number >= 1 else f"{number:.2g}"
-
-
-def _doubts(comparison: Comparison) -> Iterator[str]:
-    status, noise = comparison.status, comparison.noise
-    if (status == "doubtful").any():
-        doubtful = named("point", comparison.ids[status == "doubtful"])
-        yield f"Neither clearly stable nor clearly moved: {doubtful}."
-    for analysis in comparison.analyses:
-        ids, stable = comparison.epochs[0].ids[analysis.piece.points[0]], analysis.found.stable
-        if not analysis.eligible.all():
-            if (failing := analysis.eligible & analysis.moved).any():
-                yield f"Named as stable, but moved: {named('point', ids[failing])}."
-        elif analysis.has_rival:
-            yield (
-                f"The moved {named('point', ids[analysis.moved], 5)} have kept their shape too. If you know that they "
-                "stand on firm ground, name them in 'stable-points': the others will then be the ones that moved."
-            )
-        elif 2 * stable.sum() <= len(stable):
-            yield (
-                f"Only {stable.sum():,} of {len(stable):,} points kept their shape, which may be chance. Name the "
-                "points on firm ground in 'stable-points'."
-            )
-    yield from _doubts_of_shape(comparison)
-    if noise.dof is not None and comparison.global_test.square < 1e-6 * comparison.global_test.dof:
-        yield "The epochs agree far better than their errors allow. Are they the same observations?"
-    if noise.agreement == "failed":
-        factors = listed(f"{epoch.solution.variance_factor:.3g}" for epoch in comparison.epochs)
-        own = " Each epoch is weighted by its own." * (noise.variances[0] != noise.variances[1])
-        yield f"The precisions of the epochs do not agree: their variance factors are {factors}.{own}"
-    for epoch in comparison.epochs:
-        yield from _blunder(epoch, comparison.noise.confidence)
-
-
-def _doubts_of_shape(comparison: Comparison) -> Iterator[str]:
-    strain, whole = comparison.strain, comparison.main.whole
-    if strain and comparison.test(whole.square, whole.dof).verdict == "failed" and whole.dof > 2 * strain.dof:
-        rest, critical = whole.square - strain.square, comparison.noise.critical
-        if rest < min(critical(whole.dof - strain.dof, LENIENT), strain.square - critical(strain.dof, LENIENT)):
-            largest, smallest, _ = strain.principal
-            cause = " That is a change of scale: check the distances, or set 'free-scale'." * (
-                largest - smallest < abs(largest) / 4
-            )
-            yield f"One strain explains all the change, from {1e6 * smallest:+.1f} to {1e6 * largest:+.1f} ppm.{cause}"
-    if any((one.moved & one.found.stable).any() for one in comparison.analyses):
-        yield "The shape has changed, but too few points are left to tell which of them moved, and by how much."
-    elif comparison.stable_test.verdict == "failed":
-        yield (
-            "Taken together, the stable points fail the congruence test, though none stands out. Many may have moved "
-            f"a little; by chance it happens {100 * (1 - comparison.noise.confidence):.2g} times in 100."
-        )
-
-
-def _blunder(epoch: Epoch, confidence: float) -> Iterator[str]:
-    """Only an outlier that chance would not bring among so many observations."""
-    adjustment = epoch.adjustment
-    size = np.where(adjustment.residuals.status == "outlier", np.abs(adjustment.residuals.w), 0)
-    if size.max() > -special.ndtri((1 - confidence) / 10 / len(size)):
-        yield (
-            f"{epoch.name} holds an outlier, observation {adjustment.network.describe(int(size.argmax()))}, which can "
-            "fake a move or hide one. Adjust that epoch again without it."
-        )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -141,21 +141,27 @@ def compare_epochs(
         assessor = Assessor(epochs, noise, piece, tests, feedback.tick)
         eligible = _eligible(assessor, epochs[0].ids[piece.points[0]], set(names), feedback)
         assessors.append(assessor)
-        analyses.append(_analyse(assessor, eligible, find_stable(assessor, eligible)))
+        analyses.append(_analyse(assessor, eligible))
     moved = np.zeros(len(epochs[0].ids), bool)
     for analysis in analyses:
         moved[analysis.piece.points[0][analysis.moved]] = True
-    return Comparison(epochs, noise, [_without(moved, *pair) for pair in zip(assessors, analyses)])
+    return Comparison(epochs, noise, [_in_observed_scale(_without(moved, *pair)) for pair in zip(assessors, analyses)])
+
+
+def _in_observed_scale(analysis: Analysis) -> Analysis:
+    """The moves come in the scale of the earlier epoch, which means nothing if only the later one has distances."""
+    if not analysis.piece.later_scale:
+        return analysis
+    factor = 1 / np.linalg.norm(analysis.found.congruence.motion.matrix[0])
+    return replace(analysis, found=analysis.found.scaled(factor), detectable=analysis.detectable * factor)
 
 
 def _without(moved: np.ndarray, assessor: Assessor, analysis: Analysis) -> Analysis:
-    """A point that has moved in position carries no datum of the heights, nor the other way round, if others can."""
-    before = analysis.found.stable
-    stable = before & ~moved[analysis.piece.points[0]]
-    if (stable == before).all() or not analysis.piece.is_held_by(stable):
+    """A point that has moved in position carries no datum of the heights, nor the other way round. The tests stand."""
+    stable = analysis.found.stable & ~moved[analysis.piece.points[0]]
+    if (stable == analysis.found.stable).all() or not analysis.piece.is_held_by(stable):
         return analysis
-    again = _analyse(assessor, analysis.eligible, assessor.assess(stable))
-    return again if (again.moved == analysis.moved)[stable | ~before].all() else analysis
+    return replace(analysis, found=replace(assessor.assess(stable), ratio=analysis.found.ratio))
 
 
 def _nothing_shared(before: Epoch, after: Epoch) -> str:
@@ -185,8 +191,8 @@ def _eligible(assessor: Assessor, ids: np.ndarray, names: set[str], feedback: Fe
     return chosen if piece.is_held_by(chosen) else np.ones(len(ids), bool)
 
 
-def _analyse(assessor: Assessor, eligible: np.ndarray, found: Assessment) -> Analysis:
-    piece, noise = assessor.piece, assessor.noise
+def _analyse(assessor: Assessor, eligible: np.ndarray) -> Analysis:
+    piece, noise, found = assessor.piece, assessor.noise, find_stable(assessor, eligible)
     congruence, dimensions = found.congruence, piece.compared.sum(axis=1)
     alone = assessor.plain_critical[congruence.dimensions]
     moved = (found.ratio > 1) | (moving_together(assessor, found) & (congruence.squares > alone))
@@ -197,10 +203,7 @@ def _analyse(assessor: Assessor, eligible: np.ndarray, found: Assessment) -> Ana
     )
 
     has_rival = False
-    if eligible.all() and moved.sum() >= _RIVAL_FROM * found.stable.sum() and piece.is_held_by(moved):
+    if moved.sum() >= _RIVAL_FROM * found.stable.sum() and piece.is_held_by(moved):
         rival = assessor.congruence(moved)
         has_rival = rival.dof > 0 and rival.square <= noise.critical(rival.dof, LENIENT)
-    if piece.later_scale:
-        factor = 1 / np.linalg.norm(congruence.motion.matrix[0])
-        found, detectable = found.scaled(factor), detectable * factor
     return Analysis(piece, assessor.whole.congruence, found, eligible, moved, assessor.held, detectable, has_rival)

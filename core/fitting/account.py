@@ -107,9 +107,12 @@ def verdict(fitted: Fitted, outcome: Outcome, offsets: np.ndarray, units: Units,
         worst, by_chance = int((fitted.excess * (status == "outlier")).argmax()), fitted.options["alpha"] * count
         level = "check" if outliers > by_chance + 3 * math.sqrt(by_chance) or count < 1000 else level
         advice = " Check it, or set 'outliers' to snoop." if fitted.options["outliers"] == "flag" else ""
+        blame = f"The worst is point {ids[worst]}, {_small(abs(offsets[worst]), units)} off.{advice}"
+        if solution.dof <= solution.misfits.shape[1]:
+            blame = "The points are too few to tell which of them is wrong."
         findings.append(
             f"{counted(outliers, 'outlier')}, where chance gives {round(by_chance, 3 if by_chance < 1 else None):,}. "
-            f"The worst is point {ids[worst]}, {_small(abs(offsets[worst]), units)} off.{advice}"
+            + blame
         )
     if (status == "rejected").any():
         findings.append(f"Rejected: {named('point', ids[status == 'rejected'])}.")

@@ -3,9 +3,10 @@
 import math
 
 import numpy as np
+import pyproj
 import pytest
 from epochs import compared, distances_and_directions, layout, levelling, moved, spatial, survey, western
-from netadjust.core import InputError, NetworkError, compare, loops
+from netadjust.core import InputError, NetworkError, adjust, compare, loops
 from networks import AXES, both_ways, by_id, log, pairs
 from scipy import stats
 from scipy.spatial.transform import Rotation
@@ -360,3 +361,29 @@ def test_a_change_that_no_point_can_be_blamed_for_is_not_denied():
     assert compared(truth, edges, moves, levelling, noise=0).verdict.headline.startswith("The shape may have changed")
     pair = compared(dict(list(truth.items())[:2]), [("P0", "P1")], {"P1": (0, 20, 0)}, distances, noise=0)
     assert "too few points are left to tell which" in str(pair.verdict)
+
+
+def test_a_moved_point_among_few_named_ones_is_doubted_once():
+    truth, edges = layout(8, 3)
+    across = np.cross(truth["P1"] - truth["P0"], [0, 0, 1])
+    moves = {"P1": 20 * across / np.linalg.norm(across)}
+    result = compared(truth, edges, moves, noise=0, stable_points="P0,P1")
+    assert "or the points that are taken as stable did" in str(result.verdict)
+    moves = dict.fromkeys(western(truth, 4), (0, 20, 20))
+    assert str(compared(truth, edges, moves, plane_and_levelling, noise=0).verdict).count("their shape too") == 1
+
+
+def test_gnss_epochs_far_apart_are_doubted():
+    truth, edges = layout(6, 3)
+    ids, places = list(truth), np.array(list(truth.values())) + np.array([500_000, 5e6, 0])
+    to_geocentre = pyproj.Transformer.from_crs(pyproj.CRS(32632).to_3d(), 4978, always_xy=True)
+    geocentric = dict(zip(ids, np.transpose(to_geocentre.transform(*places.T))))
+    baselines = dict(
+        zip(("dx", "dy", "dz"), np.transpose([geocentric[end] - geocentric[start] for start, end in edges]))
+    )
+    baselines.update(zip(("from_id", "to_id"), np.transpose(edges)), type=["gnss"] * len(edges), sd=[1.0] * len(edges))
+    before, near, far = (
+        adjust({"id": ids, **dict(zip(AXES, (places + shift).T))}, baselines, crs="EPSG:32632") for shift in (0, 2, 100)
+    )
+    assert "curved Earth" not in str(compare(before, near).verdict)
+    assert "m apart, which on the curved Earth" in str(compare(before, far).verdict)

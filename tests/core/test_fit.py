@@ -279,3 +279,9 @@ def test_swapped_names_are_outliers_and_a_mirror_image_is_no_similarity():
     assert list(swapped.layers["residuals"]["status"]) == ["outlier"] * 2 + ["ok"] * 6
     mirrored = fit(table(source), table(target[:, ::-1])).verdict
     assert (mirrored.level, mirrored.headline) == ("bad", "No similarity was found.")
+
+
+def test_one_redundant_point_blames_none():
+    places, covariances = scattered(ring(4), 0.002)
+    places[1] *= 1.01
+    assert "too few to tell which" in str(fit(table(places, covariances), shape="circle").verdict)
