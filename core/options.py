@@ -7,6 +7,7 @@ import difflib
 import io
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -83,6 +84,11 @@ def read_ids(text: str | None) -> list[str]:
         for name in row
         if name.strip()
     ]
+
+
+def brief(value: str) -> str:
+    """A CRS in WKT goes by its name."""
+    return found[1] if (found := re.match(r'\w+\[("[^"]*")', value)) else value
 
 
 def choice(name: str, label: str, choices: str, help: str, common: bool = False) -> Option:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ from ..core.catalogue.verb import Input, Verb
 from ..core.errors import OUT_OF_MEMORY, Cancelled, InputError, NetadjustError
 from ..core.feedback import Feedback, Message
 from ..core.options import settle
+from ..core.results.schema import Layer
 from . import ROOT
 from .loading import Arrival
 from .packages import require_packages
@@ -102,11 +104,9 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
                 ]
                 for entry in self._verb.inputs
             }
-            inputs, sinks = (
-                [one for each in declared for one in _values(parameters, key_of(each))]
-                for declared in (self._verb.inputs, self._verb.layers)
+            refuse_losses(
+                _all_values(parameters, self._verb.inputs), _all_values(parameters, self._verb.layers), context
             )
-            refuse_losses(inputs, sinks, context)
         except NetadjustError as refusal:
             self._refusal = refusal
         return True
@@ -135,13 +135,14 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
     ) -> Parameters:
         from ..core.output.targets import check_targets, write_targets
         from ..core.reading.defaults import complete
+        from .destinations import check_files
 
         files = self._files(parameters, context)
         output, package, report = (
             Path(files[key]) if key in files else None for key in (OUTPUT, OUTPUT_PACKAGE, OUTPUT_REPORT)
         )
         check_targets(self._verb, package, report)
-        self._check_sinks(parameters, context, package or output)
+        check_files(_all_values(parameters, self._verb.layers), package or output, context)
         sources = {**self._sources(relay), **({"output": output} if output else {})}
         sources, options = complete(self._verb, sources, self._options, relay)
         result = self._verb.run(sources, _with_readable_grid(options), relay)
@@ -159,23 +160,6 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
         if self.parameterDefinition(OUTPUT) and not _values(either, OUTPUT):
             raise InputError(f"Choose the file to write ({OUTPUT}).")
         return {key: name for key in keys if (name := self.parameterAsFileOutput(either, key, context))}
-
-    def _check_sinks(self, parameters: Parameters, context: QgsProcessingContext, package: Path | None) -> None:
-        """QGIS writes a layer to a bare path by replacing the whole file."""
-        from ..core.output.files import check_writable
-
-        taken = {package.resolve()} if package else set()
-        for layer in self._verb.layers:
-            for value in _values(parameters, key_of(layer)):
-                name = str(value.sink.value(context.expressionContext())[0] if hasattr(value, "sink") else value)
-                if Path(name).suffix[1:].isalnum() and not name.startswith(("memory:", "ogr:", "postgres")):
-                    if Path(name).resolve() in taken:
-                        raise InputError(
-                            f"Two outputs go to {name}, and one would replace the other. For all layers in one file, "
-                            "give it only as the GeoPackage with all layers."
-                        )
-                    check_writable(Path(name))
-                    taken.add(Path(name).resolve())
 
     def _sources(self, relay: Feedback) -> dict[str, Any]:
         sources = {}
@@ -221,6 +205,10 @@ def _values(parameters: Parameters, key: str) -> list[Any]:
     value = parameters.get(key)
     values = value if isinstance(value, (list, tuple)) else [value]
     return [one for one in values if not (one is None or one == "" or (hasattr(one, "isNull") and one.isNull()))]
+
+
+def _all_values(parameters: Parameters, declared: Iterable[Input | Layer]) -> list[Any]:
+    return [one for each in declared for one in _values(parameters, key_of(each))]
 
 
 def _relay(feedback: QgsProcessingFeedback) -> Feedback:

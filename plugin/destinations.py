@@ -11,6 +11,7 @@ from qgis.core import QgsDataSourceUri, QgsProcessingContext, QgsProcessingUtils
 
 from ..core.errors import InputError
 from ..core.feedback import named
+from ..core.output.files import check_writable
 from ..core.reading.package import contents, is_geopackage
 
 
@@ -35,6 +36,20 @@ def refuse_losses(inputs: Iterable[Any], sinks: Iterable[Any], context: QgsProce
                 f"{target.path} has the {named('layer', map(repr, layers))}, which would be lost. To add to it, choose "
                 "'Save to GeoPackage', or give it as the GeoPackage with all layers."
             )
+
+
+def check_files(sinks: Iterable[Any], package: Path | None, context: QgsProcessingContext) -> None:
+    """QGIS writes a layer to a bare path by replacing the whole file."""
+    taken = {package.resolve()} if package else set()
+    for name, layer in (_target(value, context) for value in sinks):
+        if layer is None and Path(name).suffix[1:].isalnum() and not name.startswith(("memory:", "postgres")):
+            if Path(name).resolve() in taken:
+                raise InputError(
+                    f"Two outputs go to {name}, and one would replace the other. For all layers in one file, give it "
+                    "only as the GeoPackage with all layers."
+                )
+            check_writable(Path(name))
+            taken.add(Path(name).resolve())
 
 
 def _evaluated(value: Any, context: QgsProcessingContext) -> Any:

@@ -67,7 +67,7 @@ def definitions(verb: Verb) -> Iterator[QgsProcessingParameterDefinition]:
     for option in verb.options:
         words = f" One of: {', '.join(option.choices)}." if option.choices else ""
         yield _explained(_parameter(option), option.help + words, advanced=not option.common)
-    if {"points", "observations"} <= {entry.name for entry in verb.inputs}:
+    if verb.reads_network:
         stored = QgsProcessingParameterBoolean(PREFER_STORED, "Options stored with the points replace defaults", True)
         yield _explained(stored, "Imported points bring options along. They replace those left at their default.", True)
     yield from _destinations(verb)
@@ -133,10 +133,8 @@ def given_options(
         if option.sort == "crs":
             known = crs_definition(algorithm.parameterAsCrs(parameters, key_of(option), context))
             value = known or (value if isinstance(value, str) else None)
-        elif (
-            option.choices and str(value).isdigit() and int(value) < len(option.choices)
-        ):  # as qgis_process's help says
-            value = option.choices[int(value)]
+        elif option.choices and str(value).isdigit() and int(value) < len(option.choices):
+            value = option.choices[int(value)]  # as qgis_process's help says
         given[option.name] = value
     return _meant(verb, given) if _prefers_stored(algorithm, parameters, context) else given
 

@@ -11,9 +11,9 @@ from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QTabWidget, QWidget
 
+from ..core.catalogue import PREPARING
 from .forms.setup import SetupPage
 from .forms.tools import ToolsPage
-from .map.groups import PREPARING
 from .results.banner import Banner
 from .results.drawing import DrawingBar
 from .results.listings import listings_of

@@ -11,6 +11,7 @@ from typing import Any
 from qgis.core import Qgis, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ..core.catalogue import PREPARING
 from ..core.catalogue.adjust import ADJUST
 from ..core.catalogue.verb import Verb
 from ..core.errors import InputError, NetadjustError
@@ -144,12 +145,12 @@ class Session(QObject):
         if outcome.package.stat().st_size > MOST_BYTES:
             text = tr("This result is too large to be saved inside the project. Save it as a GeoPackage to keep it.")
             notify(self.iface, text, Qgis.MessageLevel.Warning)
-        is_first = not self.canvas.layers() or outcome.verb.name in groups.PREPARING
+        is_first = not self.canvas.layers() or outcome.verb.name in PREPARING
         self.outcome = outcome = groups.show(outcome)
         self.error, self.is_stale = "", False
         self.settings.set_current(outcome.package.name)
         self.watcher.watch_too([one for several in outcome.layer_ids.values() for one in several])
-        if outcome.verb.name in groups.PREPARING:
+        if outcome.verb.name in PREPARING:
             choosing.take_prepared(self.settings, self.layers())
         elif self._running is None:
             self.outdate(outcome.verb.name)

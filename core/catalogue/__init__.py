@@ -12,3 +12,4 @@ from .parcels import PARCELS
 from .transform import TRANSFORM
 
 VERBS = (ADJUST, LOOPS, DESIGN, TRANSFORM, COMPARE, FIT, PARCELS, APPLY, IMPORT, EXPORT)
+PREPARING = (IMPORT.name, PARCELS.name)  # the verbs whose own layers are input for another

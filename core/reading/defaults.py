@@ -10,17 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from ..catalogue import PREPARING
 from ..catalogue.verb import Verb
 from ..feedback import Feedback, counted, listed
-from ..options import Option, settle
+from ..options import Option, brief, settle
 from ..results.schema import STORED
 from ..results.summary import as_text
 from ..table import Table
 from . import cells
 from .package import Finished, Package, writer_of
-from .source import reads_network
 
-_PREPARING = ("import", "parcels")  # the verbs whose own layers are input for another
 _STORED_INPUT = re.compile(rf"{STORED}(points|observations(_\d+)?)")
 
 
@@ -37,7 +36,7 @@ class Defaults:
 def stored_defaults(finished: Finished, layer: str) -> Defaults | None:
     """What goes with a layer of points or observations; None if no verb stored it as input for a run."""
     verb = writer_of(finished, layer) if isinstance(finished, Path) else finished._run.verb.name
-    is_prepared = verb in _PREPARING and layer in ("points", "observations")
+    is_prepared = verb in PREPARING and layer in ("points", "observations")
     if not (is_prepared or (verb and _STORED_INPUT.fullmatch(layer))):
         return None
     package = Package.of(finished)
@@ -63,7 +62,7 @@ def complete(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The sources and the settled options of a run, with what its layers have stored in place of what is not given."""
     given = {key: value for key, value in given.items() if value is not None and value != ""}
-    if not reads_network(verb):
+    if not verb.reads_network:
         return dict(sources), settle(verb.options, given)
     points, observations = sources["points"], sources["observations"]
     defaults = _defaults_of(points)
@@ -86,12 +85,7 @@ def departures(declared: Sequence[Option], stored: Mapping[str, str], settled: M
         for option in declared
         if stored.get(option.name) and option.parse(stored[option.name]) != settled[option.name]
     ]
-    return listed((f"{option.name} {_brief(stored[option.name])}" for option in differing), 99)
-
-
-def _brief(value: str) -> str:
-    """A CRS in WKT goes by its name."""
-    return found[1] if (found := re.match(r'\w+\[("[^"]*")', value)) else value
+    return listed((f"{option.name} {brief(stored[option.name])}" for option in differing), 99)
 
 
 def _defaults_of(source: Any) -> Defaults | None:

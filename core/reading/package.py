@@ -95,9 +95,10 @@ def _in_memory(result: Result) -> Package:
 
 
 def _on_disk(path: Path) -> Package:
-    signed = {name: verb for name, verb in contents(path).items() if verb}
+    is_other_file = path.is_file() and not is_geopackage(path)
+    signed = {} if is_other_file else {name: verb for name, verb in contents(path).items() if verb}
     if "summary" not in signed:
-        raise InputError(f"{path} is no result of netadjust. Give the GeoPackage that a run wrote as its output.")
+        raise InputError(f"{path} is no result of netadjust. Give the GeoPackage that a run, such as 'adjust', wrote.")
     verb = signed["summary"]
     readers = {name: partial(read_layer, path, name) for name in signed if signed[name] == verb}
     return Package(path.name, verb, readers, path.resolve())

@@ -51,14 +51,10 @@ def split_address(address: str) -> tuple[str, dict[str, str]]:
     return path, settings
 
 
-def reads_network(verb: Verb) -> bool:
-    return {"points", "observations"} <= {entry.name for entry in verb.inputs}
-
-
 def layer_for(verb: Verb, entry: Input, names: Sequence[str]) -> str | None:
     """The layer to take if none is named. A result gives a network from its stored input, or else its outcome."""
     stored = f"{STORED}{entry.name}"
-    if reads_network(verb):
+    if verb.reads_network:
         return entry.name if stored not in names else None if f"{stored}_2" in names else stored
     usual = "points" if entry.sort == "table" else "moved"
     return usual if entry.name not in names and "summary" in names else entry.name

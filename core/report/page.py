@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..feedback import listed
+from ..options import brief
 from ..results.layer import ResultTable
 from ..results.run import Run
 from ..results.summary import as_text
@@ -76,5 +77,5 @@ def _settings(result: Result, run: Run) -> Iterator[str]:
     names = (option.name for option in run.verb.options)
     asked = (name for name in names if run.options[name] is not None or f"sd_{name}" not in result.summary)
     settled = {name: result.summary.get(name) for name in asked}  # a radius that was fitted is no option
-    if used := [f"{name} {as_text(value)}" for name, value in settled.items() if value is not None]:
+    if used := [f"{name} {brief(str(as_text(value)))}" for name, value in settled.items() if value is not None]:
         yield element("p", f"All options: {', '.join(used)}.", "caption")

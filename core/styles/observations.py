@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..model.kinds import KINDS
 from ..results.layer import ResultTable
 from .look import BLUE, BROWN, GREY, INK, ORANGE, RED, SKY
 from .qml import Look, Rule, Symbol, at_vertex, generated, line, marker, rgb, variable
@@ -34,6 +35,7 @@ CHECKED = (
 _LARGE = 2
 _MOST_IN_DETAIL = 20_000  # beyond that, computing a shape for each row would make the map slow
 _ARROWS = "'direction', 'azimuth', 'zenith', 'vertical'"
+_CONDITIONS = ", ".join(f"'{kind.name}'" for kind in KINDS if kind.condition)
 _IS_SHORT = "length($geometry) < @map_extent_width / 16"  # on the screen, where it has no room for detail
 _IS_DETAIL = "num_points($geometry) > 3"  # of the generated shape: an arrow or an arc, and not the plain line
 _BESIDE = f"""CASE WHEN "type" = 'dh' THEN -0.6 WHEN NOT {_IS_DETAIL} THEN 0
@@ -99,7 +101,8 @@ def observations(table: ResultTable) -> Look:
 def _symbol(colour: str, width: float, dashes: str, in_detail: bool) -> Symbol:
     if not in_detail:
         return line(rgb(colour), width, dashes)
-    stroke = line(rgb(colour), width, dashes, offset=_BESIDE)
+    pattern = f"if(\"type\" IN ({_CONDITIONS}), 'dash dot', 'solid')" if dashes == "solid" else f"'{dashes}'"
+    stroke = line(rgb(colour), width, dashes, offset=_BESIDE, outlineStyle=pattern)
     has_head = f"\"type\" IN ('angle', {_ARROWS}) AND {_IS_DETAIL}"
     head = marker("filled_arrowhead", rgb(colour), rgb(colour, 0), 0, size=f"if({has_head}, {2.4 + 2 * width:g}, 0)")
     return generated("line", _SHAPE, stroke + at_vertex("last", head, offset=_BESIDE))

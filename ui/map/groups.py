@@ -9,6 +9,7 @@ from pathlib import Path
 
 from qgis.core import QgsDataProvider, QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 
+from ...core.catalogue import PREPARING
 from ...core.catalogue.verb import Verb
 from ..layers import attachments
 from ..layers.examples import YIELDS
@@ -17,8 +18,7 @@ from ..work.outcome import Outcome
 from . import looks
 from .shown import INPUT, LAYER, LIVE, NOTE, OWNER, REPORT, VERB, Shown, all_shown, free_title
 
-PREPARING = ("import", "parcels")  # whose layers are input, which the user may edit
-_ONE_OFF = (*PREPARING, "apply")  # whose results never replace each other
+_ONE_OFF = (*PREPARING, "apply")  # whose results the user may edit, and which never replace each other
 _TABLES = ("correlations", "covariance")  # the other layers without geometry are in the report
 
 
