@@ -23,23 +23,34 @@ class Figure:
         self.readings: dict[int, dict[int, dict[int, float]]] = defaultdict(dict)
         self.own: dict[int, dict[int, list[int]]] = defaultdict(dict)  # the targets of each bundle read at a station
         self.neighbours: dict[int, dict[int, None]] = defaultdict(dict)
+        self.lines: dict[int, list[tuple[int, int, float, bool]]] = defaultdict(list)  # lone offsets and chainages
         offsets = _offsets(clues)
         lengths, angles = _beside_lines(clues)
-        self._add_lengths([*clues["distance"], *lengths, *more_lengths, *((p, q, abs(z)) for p, q, z in offsets)])
+        self.add_lengths([*clues["distance"], *lengths, *more_lengths, *((p, q, abs(z)) for p, q, z in offsets)])
         rays = [(p, q, angle, NORTH) for p, q, angle in clues["bearing"]]
         rays += [(p, q, math.atan2(z.imag, z.real), NORTH) for p, q, z in offsets]
         rays += [(p, q, angle, 1 + number) for p, q, angle, number in clues["direction"]]
         self._add_rays(rays + _rays_of_angles(clues["angle"] + angles))
+        self._add_lines(clues)
         known = [length for lengths in self.lengths.values() for length in lengths.values()]
         self.typical_length = median(known) if known else None
 
-    def _add_lengths(self, lengths: list[tuple[int, int, float]]) -> None:
+    def add_lengths(self, lengths: list[tuple[int, int, float]]) -> None:
         repeated = defaultdict(list)
         for p, q, length in lengths:
             repeated[(p, q) if p < q else (q, p)].append(length)
         for (p, q), values in repeated.items():
             self.lengths[p][q] = self.lengths[q][p] = max(median(values), 1e-6)
             self.neighbours[p][q] = self.neighbours[q][p] = None
+
+    def _add_lines(self, clues: Clues) -> None:
+        for sort, partner in (("offset", "chainage"), ("chainage", "offset")):
+            paired = {(*sorted(clue[:2]), clue[2]) for clue in clues[partner]}
+            for p, q, point, length in clues[sort]:
+                if (length or sort == "chainage") and (*sorted((p, q)), point) not in paired:
+                    self.lines[point].append((p, q, length, sort == "offset"))
+                    for end in (p, q):
+                        self.neighbours[end][point] = self.neighbours[point][end] = None
 
     def _add_rays(self, rays: list[tuple[int, int, float, int]]) -> None:
         repeated = defaultdict(list)

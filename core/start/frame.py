@@ -9,10 +9,11 @@ from collections import ChainMap, deque
 from collections.abc import Callable, Container, MutableMapping
 
 from .figure import NORTH, Figure
-from .loci import AGREE, Arc, Circle, Fix, Locus, Ray, agreed_angle, fixes
+from .loci import AGREE, Arc, Circle, Fix, Line, Locus, Ray, agreed_angle, fixes
 
 _VOTES = 6  # an orientation is settled by so many rays
 _LOOK_AHEAD, _BRANCHES = 12, 16
+_ASTRAY = 2.5  # contradictions in the best branch: the observations disagree, and looking further would not help
 _MOST_LOCI = 24
 
 
@@ -50,7 +51,7 @@ class Frame:
                     carried = cmath.phase(offset)
                 if carried is not None and (offset or bundle in self.figure.own[point]):
                     self._vote(bundle, carried - reading, point, other)
-        self._wake(point)
+        self.wake(point)
 
     def _vote(self, bundle: int, orientation: float, *ends: int) -> None:
         votes = self._votes.get(bundle, ())
@@ -58,9 +59,9 @@ class Frame:
             self._votes[bundle] = (*votes, orientation)
             before, self.orientations[bundle] = self.orientations.get(bundle), agreed_angle([*votes, orientation])[0]
             if before is None or abs(math.remainder(before - self.orientations[bundle], math.tau)) > AGREE:
-                self._wake(ends[1])
+                self.wake(ends[1])
 
-    def _wake(self, point: int) -> None:
+    def wake(self, point: int) -> None:
         at_edge = point in self.beyond
         for other in self.figure.neighbours[point]:
             if other not in self.places and other not in self._is_waiting and not (at_edge and other in self.beyond):
@@ -89,6 +90,9 @@ class Frame:
         rays = [Ray(places[other], azimuth + math.pi) for other, azimuth in azimuths.items() if other in places]
         lengths = figure.lengths[point].items() if self.scaled else ()
         circles = [Circle(places[other], length) for other, length in lengths if other in places]
+        for p, q, length, is_offset in figure.lines[point][:_MOST_LOCI] if self.scaled else ():
+            if p in places and q in places and places[p] != places[q]:
+                loci.append(Line(places[p], places[q], length, is_offset))
         return [*rays[:_MOST_LOCI], *circles[:_MOST_LOCI], *loci]
 
     def grow(self, tick: Callable[[], None]) -> None:
@@ -146,6 +150,8 @@ class Frame:
         for _ in range(_LOOK_AHEAD):
             if len({first for _, first, _ in branches}) < 2:
                 break
+            if branches[0][0] > _ASTRAY * AGREE**2:
+                return [branches[0][1]]
             leader = branches[0][2]
             counts = {o: len(leader.loci(o)) for o in list(front)[:200] if o not in leader.places}
             following = max(counts, key=counts.__getitem__, default=None)

@@ -13,7 +13,7 @@ _PAIRED = 8  # so many loci are intersected; all of them vote
 
 
 class Locus:
-    """A ray or a circle. ``radius`` is None for a ray from ``origin`` along the unit vector ``heading``."""
+    """A straight line or a circle. ``radius`` is None for a line from ``origin`` along the unit vector ``heading``."""
 
     __slots__ = ("heading", "origin", "radius")
 
@@ -32,6 +32,18 @@ class Ray(Locus):
     def misfit(self, place: complex) -> tuple[float, complex]:
         offset = place - self.origin
         return (cmath.phase(offset / self.heading), _turning(offset)) if abs(offset) > 1e-6 else (math.pi, 1)
+
+
+class Line(Locus):
+    """The places with one offset from the line ``start`` to ``end``, or else with one chainage along it."""
+
+    def __init__(self, start: complex, end: complex, length: float, is_offset: bool) -> None:
+        self._base = abs(end - start)
+        across = (end - start) / self._base * (1j if is_offset else 1)
+        super().__init__(start + length * across, across / 1j, None)
+
+    def misfit(self, place: complex) -> tuple[float, complex]:
+        return ((place - self.origin) / self.heading).imag / self._base, 1j * self.heading / self._base
 
 
 class Circle(Locus):

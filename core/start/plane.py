@@ -5,7 +5,6 @@ from __future__ import annotations
 import cmath
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from statistics import median
 
 import numpy as np
@@ -13,18 +12,9 @@ import numpy as np
 from .figure import NORTH, Figure
 from .frame import Frame
 from .loci import AGREE, Arc, fixes
+from .similarity import Similarity, similarities
 
 _GOLDEN_ANGLE = 2.399963  # successive guesses never line up
-
-
-@dataclass(frozen=True)
-class Similarity:
-    turn: complex
-    shift: complex
-    mirror: bool = False
-
-    def __call__(self, place: complex) -> complex:
-        return self.turn * (place.conjugate() if self.mirror else place) + self.shift
 
 
 class Positions:
@@ -61,6 +51,7 @@ class Positions:
             lambda: self._join_frames(self._by_hints),
             self._take_hints,
             lambda: self._join_frames(self._by_either_mirror),
+            self._swing_frames,
             self._take_a_mirror,
             lambda: self._join_frames(self._anyhow, first_only=not self.places),
             self._guess,
@@ -87,17 +78,41 @@ class Positions:
                 self._frames_of[point].append(frame)
             self._join(frame, self._by_common_points)
 
-    def _grown_from(self, p: int, q: int) -> Frame:
+    def _on_line(self, p: int, q: int) -> Frame:
         length = self._figure.lengths[p].get(q)
         frame = Frame(self._figure, self._hints, length is not None, self.places or {-1})
         hinted = self._hints[q] - self._hints[p] if p in self._hints and q in self._hints else 0
         frame.put(p, 0j)
         frame.put(q, cmath.rect(length or abs(hinted) or 100, cmath.phase(hinted)))
-        frame.grow(self._tick)
-        if len(frame.places) == 2 and frame.doubtful:  # distances alone cannot tell left from right
-            third = max(frame.doubtful, key=lambda point: fixes(frame.loci(point))[0].strength)
-            frame.put(third, fixes(frame.loci(third))[0].place)
+        return frame
+
+    def _on_triangle(self, base: Frame) -> Frame:
+        """Distances alone cannot tell left from right. If angles are met later, only one of the two is true."""
+        third = max(base.doubtful, key=lambda point: fixes(base.loci(point))[0].strength)
+        corners, frames = [fix.place for fix in fixes(base.loci(third))[:2]], []
+        for corner in corners:
+            frames.append(frame := self._on_line(*base.places))
+            frame.put(third, corner)
             frame.grow(self._tick)
+            if not frame.handed:
+                return frame
+        frames.sort(key=self._strain)
+        if self._strain(frames[-1]) > 3 * self._strain(frames[0]) + 1e-3:
+            return frames[0]
+        base.put(third, corners[0])
+        return base
+
+    def _strain(self, frame: Frame) -> float:
+        """How badly a frame fits its own observations and the known points."""
+        misfits = [abs(locus.misfit(place)[0]) for p, place in frame.places.items() for locus in frame.loci(p)]
+        misfits += [abs(abs(fit.turn) - 1) for fit in similarities(frame, self.places, None)]
+        return sum(min(misfit, AGREE) ** 2 for misfit in misfits) / AGREE**2
+
+    def _grown_from(self, p: int, q: int) -> Frame:
+        frame = self._on_line(p, q)
+        frame.grow(self._tick)
+        if len(frame.places) == 2 and frame.doubtful:
+            frame = self._on_triangle(frame)
         absorbed: set[int] = set()
         while other := self._overlapping(frame, absorbed):
             absorbed.add(id(other))
@@ -143,12 +158,12 @@ class Positions:
         return self._unambiguous(frame, self.places)
 
     def _unambiguous(self, frame: Frame, onto: Mapping[int, complex]) -> Similarity | None:
-        fits = _fits(frame, onto, None)
+        fits = similarities(frame, onto, None)
         return fits[0] if len(fits) == 1 else None
 
     def _by_hints(self, frame: Frame) -> Similarity | None:
         onto = {p: self.places.get(p, self._hints.get(p)) for p in frame.places if p in self.places or p in self._hints}
-        fits = _fits(frame, onto, self._scale(frame))  # type: ignore[arg-type]
+        fits = similarities(frame, onto, self._scale(frame))  # type: ignore[arg-type]
         if len(fits) != 1:
             return None
         common = [point for point in frame.places if point in self.places]
@@ -156,7 +171,7 @@ class Positions:
         return Similarity(fits[0].turn, fits[0].shift + slip, fits[0].mirror)
 
     def _by_either_mirror(self, frame: Frame) -> Similarity | None:
-        fits = _fits(frame, self.places, None)
+        fits = similarities(frame, self.places, None)
         for fit in fits[1:]:
             self.mirrored.update({p: fit(place) for p, place in frame.places.items() if p not in self.places})
         return fits[0] if fits else None
@@ -193,10 +208,33 @@ class Positions:
             self._world.put(point, self._hints[point] + taken * cmath.rect(0.01, _GOLDEN_ANGLE * point))
         return bool(hinted)
 
+    def _swing_frames(self) -> bool:
+        """A frame that hangs on one known point keeps each of its other points on a circle around that."""
+        lengths = []
+        for frame in self._frames:
+            common = [point for point in frame.places if point in self.places]
+            if frame.scaled and len(common) == 1:
+                pivot = common[0]
+                lengths += [
+                    (pivot, point, abs(place - frame.places[pivot]))
+                    for point, place in frame.places.items()
+                    if point != pivot
+                    and point not in self._figure.lengths[pivot]
+                    and any(other not in frame.places for other in self._figure.neighbours[point])
+                ]
+        self._figure.add_lengths(lengths)
+        for pivot in {pivot for pivot, _, _ in lengths}:
+            self._world.wake(pivot)
+        return bool(lengths)
+
     def _take_a_mirror(self) -> bool:
         before = len(self.places)
         for point in list(self._world.doubtful):
             places = self._world.places_of(point) if point not in self.places else []
+            for p, q, _, _ in self._figure.lines[point][:1]:  # most likely beside its line, not beyond an end
+                if p in self.places and q in self.places:
+                    middle = (self.places[p] + self.places[q]) / 2
+                    places = [places[i] for i in np.argsort(np.abs(np.array(places) - middle))]
             if places:
                 loci = self._world.loci(point)
                 if len(places) > 1 and all(abs(locus.misfit(places[1])[0]) < AGREE for locus in loci):
@@ -227,28 +265,3 @@ class Positions:
                 if abs(locus.misfit(place)[0]) < AGREE:
                     return place
         return near + reach * aside
-
-
-def _fits(frame: Frame, onto: Mapping[int, complex], scale: float | None) -> list[Similarity]:
-    """The similarity that carries a frame onto other places of its points; two when its mirror image does as well."""
-    common = [point for point in frame.places if point in onto]
-    source, target = np.array([frame.places[p] for p in common]), np.array([onto[p] for p in common])
-    if len(common) < 2 or not (np.ptp(source.real) + np.ptp(source.imag)) * (np.ptp(target.real) + np.ptp(target.imag)):
-        return []
-    mirrors = (False,) if frame.handed or len(frame.places) < 3 else (False, True)
-    fits = sorted((_fit(source, target, scale, mirror) for mirror in mirrors), key=lambda fit: fit[0])
-    return [fit for misfit, fit in fits if misfit <= 3 * fits[0][0] + 1e-4 * np.abs(target - target.mean()).max()]
-
-
-def _fit(source: np.ndarray, target: np.ndarray, scale: float | None, mirror: bool) -> tuple[float, Similarity]:
-    """Reweighted least squares, so that one wrong point does not pull the frame askew."""
-    source = source.conjugate() if mirror else source
-    weights = np.ones(len(source))
-    for _ in range(8):
-        from_centre, to_centre = np.average(source, weights=weights), np.average(target, weights=weights)
-        arms = source - from_centre
-        turn = complex((weights * arms.conjugate()) @ (target - to_centre) / (weights @ np.abs(arms) ** 2))
-        turn = cmath.rect(scale, cmath.phase(turn)) if scale else turn
-        misfits = np.abs(turn * arms + to_centre - target)
-        weights = 1 / (misfits + np.median(misfits) + 1e-3) ** 2
-    return float(misfits.mean()), Similarity(turn, complex(to_centre - turn * from_centre), mirror)
