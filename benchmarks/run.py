@@ -173,11 +173,34 @@ def shapes() -> Rows:
         ]
 
 
+def plans() -> Rows:
+    yield ["100,000 lots, with plans and conditions", "Plans", "Observations", "Rejected", "CPU s", "GB"]
+    for lots_a_plan, method in ((0, "flag"), (25, "flag"), (25, "snoop")):
+        got = measure([sys.executable, HERE / "plans.py", 100_000, lots_a_plan, f"outliers={method}"])
+        counts = (f"{got[key]:,}" for key in ("plans", "observations", "rejected_count"))
+        yield [f"`{method}`", *counts, f"{got['seconds']:.1f}", f"{got['gigabytes']:.1f}"]
+
+
+def printed_by(script: str, *arguments: int) -> Rows:
+    """For a script that prints its own figures, and so leaves no rows to print."""
+    sys.stdout.flush()
+    subprocess.run([sys.executable, HERE / script, *map(str, arguments)], check=True)
+    return iter(())
+
+
+def parcels() -> Rows:
+    return printed_by("parcels.py", 100_000)
+
+
+def deformation() -> Rows:
+    yield from printed_by("deformation.py", 12, 500)
+    yield from printed_by("deformation.py", 30_000)
+
+
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sections = {
-        section.__name__: section for section in (core, command, qgis, panel, options, blunders, shapes, million)
-    }
+    everything = (core, command, qgis, panel, options, blunders, shapes, plans, parcels, deformation, million)
+    sections = {section.__name__: section for section in everything}
     for title in sys.argv[1:] or list(sections)[:-1]:
         print(f"\n## {title}\n")
         for number, row in enumerate(sections[title]()):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..solving.solution import Solution
 from .precision import solved_coordinates
 
 EVERY_POINT_UP_TO = 12_000_000  # observations times unknowns
+_ROWS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -62,24 +64,31 @@ def _at_all_points(solution: Solution, loads: sparse.csr_matrix, numbers: np.nda
     return np.sqrt(squares)
 
 
+def _squared_shifts(solution: Solution) -> Iterator[tuple[np.ndarray, sparse.csr_matrix, np.ndarray]]:
+    """Some rows at a time: their numbers, their pattern, and on it the squared shifts for an error of 1."""
+    for influence in solution.redundancy.influences:
+        for first in range(0, len(influence.rows), _ROWS_AT_ONCE):
+            solution.solver.feedback.tick()
+            some = slice(first, first + _ROWS_AT_ONCE)
+            matrix, start = influence.matrix[some], influence.matrix.indptr[first]
+            shifts = solution.cofactors.in_datum(matrix, influence.product[start : start + matrix.nnz])
+            yield influence.rows[some], matrix, (shifts * np.repeat(influence.scale[some], np.diff(matrix.indptr))) ** 2
+
+
 def _at_own_points(solution: Solution, counted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """By observation and end, the point and its shift for an error of 1. Of further points, the one shifted most."""
     ends, unknowns = solution.network.observations.ends, solution.solver.unknowns
     point = np.where(unknowns.gather(counted), unknowns.point, -2).astype(np.int32)
     more = solution.network.observations.more
     squares, beyond = np.zeros(ends.shape), np.zeros(len(more.row))
-    for influence in solution.redundancy.influences:
-        weighted, widths = influence.matrix, np.diff(influence.matrix.indptr)
-        shifts, owner = np.repeat(influence.scale, widths), point[weighted.indices]
-        shifts *= solution.cofactors.in_datum(weighted, influence.product)
-        shifts **= 2
-        for end in np.flatnonzero([end.max() >= 0 for end in ends.T]):
-            solution.solver.feedback.tick()
-            own = owner == np.repeat(ends[influence.rows, end].astype(np.int32), widths)
-            squares[influence.rows, end] += row_sums(weighted, shifts * own)
-        if (among := np.isin(more.row, influence.rows)).any():
+    for rows, weighted, shifts in _squared_shifts(solution):
+        widths, owner = np.diff(weighted.indptr), point[weighted.indices]
+        for end, points in enumerate(ends.take(rows, axis=0).T):
+            if points.max() >= 0:
+                squares[rows, end] += row_sums(weighted, shifts * (owner == np.repeat(points, widths)))
+        if (among := np.isin(more.row, rows)).any():
             shape = (len(ends), len(counted) + 2)
-            by_point = sparse.csr_matrix((shifts, (np.repeat(influence.rows, widths), owner + 2)), shape)
+            by_point = sparse.csr_matrix((shifts, (np.repeat(rows, widths), owner + 2)), shape)
             beyond[among] += np.asarray(by_point[more.row[among], more.point[among] + 2]).ravel()
     if not len(beyond):
         return ends, np.sqrt(squares, out=squares)

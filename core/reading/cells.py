@@ -74,9 +74,8 @@ def numbers(column: np.ndarray) -> Numbers:
     joined = "\n".join(words)
     if "_" not in joined and not ("," in joined and "." in joined):
         try:
-            result.values[filled] = [
-                float(word) for word in (joined.replace(",", ".").split("\n") if "," in joined else words)
-            ]
+            plain = joined.replace(",", ".").split("\n") if "," in joined else words
+            result.values[filled] = np.fromiter(map(float, plain), float)
             if np.isfinite(result.values[filled]).all():
                 return result
         except ValueError:

@@ -55,15 +55,16 @@ def read_observations(sheet: Sheet, entries: list[Entry], names: EndNames, units
     row, which = row[order], which[order]
 
     def each(per_entry: list) -> np.ndarray:
-        return np.array(per_entry, object if isinstance(per_entry[0], str) else None)[which]
+        return np.array(per_entry, object if isinstance(per_entry[0], str) else None).take(which, axis=0)
 
     def gathered(columns: list[np.ndarray]) -> np.ndarray:
         return np.concatenate([column[entry.rows] for entry, column in zip(entries, columns)])[order]
 
-    ids = np.array(list(map(str, range(first_row + 1, first_row + 1 + len(sheet)))), object)
+    ids = np.array([f"{number}" for number in range(first_row + 1, first_row + 1 + len(sheet))], object)
     if "obs_id" in sheet:
         ids = np.where(sheet.text("obs_id") == "", ids, sheet.text("obs_id"))
-    ends = np.where(np.arange(3) < each([entry.kind.ends for entry in entries])[:, None], names.codes[row], 0)
+    ends = names.codes.take(row, axis=0)
+    ends *= each([np.arange(3) < entry.kind.ends for entry in entries])
     (sets, set_codes), (plans, plan_codes) = sheet.coded("set"), sheet.coded("plan")
     groups, group_codes = sheet.coded("group")
     group_codes = np.where(group_codes[row] > 0, group_codes[row], len(groups) + which)

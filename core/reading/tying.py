@@ -41,8 +41,10 @@ def end_names(sheet: Sheet, entries: list[Entry], points: Points | None, crs: Cr
         names.words, names.more = listed_points(sheet, conditions, names.words, names.codes)
     else:
         sheet.forget("more_ids")
-    needs = (entry.rows * entry.kind.ends for entry in entries if not entry.kind.condition)
-    ends = np.max([np.zeros(len(sheet), int), *needs], axis=0)
+    ends = np.zeros(len(sheet), np.int8)
+    for entry in entries:
+        if not entry.kind.condition:
+            ends = np.maximum(ends, entry.rows * np.int8(entry.kind.ends))
     lacking = (names.codes == 0) & (np.arange(3) < ends[:, None])
     if sheet.table.geometry is not None and lacking.any():
         if points is None:

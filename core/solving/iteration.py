@@ -109,8 +109,10 @@ class Iteration:
             return False
         if self._searched_at is not None and (self._searched_at < 1 or self._freedom.looseness.count):
             return False
-        drift = np.abs(state.design.data - step.normals.state.design.data)
-        return bool((drift <= _SAME_DESIGN * np.repeat(state.reach, np.diff(state.design.indptr))).all())
+        drift, starts = state.design.data - step.normals.state.design.data, state.design.indptr
+        filled = np.flatnonzero(np.diff(starts))
+        largest = np.maximum.reduceat(np.abs(drift, out=drift), starts[filled])
+        return bool((largest <= _SAME_DESIGN * state.reach[filled]).all())
 
     def _solve_again(self, step: Step, state: State) -> Step:
         return self._in_datum(step, state, step.factor.solve(step.normals.right_at(state)))

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from ..sparse.factor import Factor
 from ..sparse.fronts import lower_triangle
+from ..sparse.products import normal_product
 from .design import State, scale_rows
 
 _HOLD_STIFFNESS = 100.0
@@ -27,7 +28,7 @@ class Normals:
         self._root, self.slack = np.zeros((2, len(rows)))
         if len(rows):
             self._split_weights(weights.diagonal())
-        matrix = design.T.tocsr() @ (self._weights @ design)
+        matrix = normal_product(design, self._weights)
         if len(rows):
             place = sparse.csr_matrix(
                 (np.ones(len(rows)), (unknowns.multiplier, np.arange(len(rows)))), (unknowns.size, len(rows))

@@ -10,6 +10,7 @@ from scipy import sparse
 from ..model.network import Network
 from ..sparse.fronts import FrontTree
 from ..sparse.ordering import dissect
+from ..sparse.products import normal_product
 from .stiffness import find_stiff_rows
 
 
@@ -61,7 +62,7 @@ class Unknowns:
         self.is_coordinate = self.axis >= 0
 
         starts = np.flatnonzero(np.diff(key[order], prepend=-1))
-        pattern = self._pattern(network, touched, coupling)
+        pattern = self._pattern(network, touched, coupling, np.argsort(place))
         tick()
         self.tree = FrontTree(pattern, starts, 1 - 2 * (key[order][starts] % 2))
 
@@ -71,18 +72,23 @@ class Unknowns:
         numbers[network.stretched] = self.scale[network.observations.plan[network.stretched]]
         return numbers
 
-    def _pattern(self, network: Network, touched: sparse.csr_matrix, coupling: sparse.csr_matrix) -> sparse.spmatrix:
-        """A row couples all the coordinates of its points, whichever it depends on, for their join needs them all."""
+    def _pattern(
+        self, network: Network, touched: sparse.csr_matrix, coupling: sparse.csr_matrix, nodes: np.ndarray
+    ) -> sparse.spmatrix:
+        """A row couples all the coordinates of its points, whichever it depends on, for their join needs them all.
+
+        ``nodes`` are all nodes in the order of their elimination, which keeps neighbours together.
+        """
         observations = network.observations
         own = np.full((len(observations), 2), -1, np.int32)
         own[:, 0] = self.parameters(network)
         own[self.bordered_rows, 1] = self.multiplier
-        by_node = np.pad(self.coordinate, ((0, len(network.plans)), (0, 0)), constant_values=-1)
+        by_node = np.pad(self.coordinate, ((0, len(network.plans)), (0, 0)), constant_values=-1)[nodes]
         # The product over the rows is the costly one, so there a node stands for all its coordinates.
-        rows = sparse.hstack([touched, _incidence(own, observations.use, self.size)], format="csr")
+        rows = sparse.hstack([touched[:, nodes], _incidence(own, observations.use, self.size)], format="csr")
         members = _incidence(by_node, np.ones(len(by_node), bool), self.size)
         members = sparse.vstack([members, sparse.identity(self.size, np.float32, "csr")], format="csr")
-        return members.T.tocsr() @ (rows.T.tocsr() @ (coupling @ rows) @ members)
+        return members.T.tocsr() @ (normal_product(rows, coupling) @ members)
 
     def gather(self, coordinates: np.ndarray) -> np.ndarray:
         """Values by point and axis as a vector over the unknowns, zero on those that are no coordinates."""
@@ -141,6 +147,6 @@ def _order_nodes(
     place, block = np.zeros((2, touched.shape[1]), np.int64)
     if len(nodes):
         touched = touched[:, nodes]
-        order, block[nodes] = dissect(touched.T.tocsr() @ (coupling @ touched), start[nodes])
+        order, block[nodes] = dissect(normal_product(touched, coupling), start[nodes])
         place[nodes[order]] = np.arange(len(nodes))
     return place, block

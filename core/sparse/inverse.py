@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from .factor import Factor
+from .products import neighbours_in_turn
 
 _PAIRS_AT_ONCE = 200_000
 _NARROW, _NARROW_ALONE = 24, 200  # entries in a row
@@ -39,7 +40,7 @@ class SelectedInverse:
             square = np.zeros((width, width), int)
             square[i, j] = square[j, i] = np.arange(len(i))
             starts = rows.indptr[:-1][widths == width]
-            starts = starts[np.argsort(rows.indices[starts], kind="stable")]  # neighbours in turn, for the cache
+            starts = starts[neighbours_in_turn(rows.indices[starts])]
             for batch in np.array_split(starts, 1 + len(starts) * len(i) // _PAIRS_AT_ONCE):
                 tick()
                 slots = batch[:, None] + np.arange(width)

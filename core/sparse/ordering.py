@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-LEAF_NODES = 32
+LEAF_NODES = 48
 _RIGHT, _SEPARATOR = 1, 2
 
 
