@@ -20,9 +20,11 @@ from ..quality.estimation import HOPELESS_ABOVE
 from ..reading.angles import unpack
 from ..results.formats import packed
 from ..solving.solution import Solution
+from ..start.trust import CONTRADICTED, relative_misfits
 from ..units import METRES, Units
 
 _SAMPLE = 150  # points
+_WITNESSES = 10  # observations between given coordinates
 
 
 def misreadings(network: Network, units: Units, datum: str, instrument: Instrument, feedback: Feedback) -> str | None:
@@ -33,7 +35,8 @@ def misreadings(network: Network, units: Units, datum: str, instrument: Instrume
     now = _badness(sample, datum, instrument, feedback)
     if now < HOPELESS_ABOVE / 4:
         return None
-    trials = [(_badness(other, datum, instrument, feedback), words) for words, other in _readings(sample, units)]
+    readings = _plausible(dict(_readings(sample, units)))
+    trials = [(_badness(other, datum, instrument, feedback), words) for words, other in readings.items()]
     best = min((badness for badness, _ in trials), default=math.inf)
     if not best < now / 30:
         return None
@@ -81,11 +84,22 @@ def _readings(network: Network, units: Units) -> Iterator[tuple[str, Network]]:
                 yield words, changed(angular, radians)
     if turning.any():
         yield "the angles run counter-clockwise (subtract each from a full circle)", changed(turning, -value)
-    if np.isfinite(network.points.given[:, :2]).any():
+    handed = turning | (observations.attribute("planar") & ~observations.attribute("sighted"))
+    if handed.any() and np.isfinite(network.points.given[:, :2]).any():  # lengths alone fit their mirror image too
         swapped = network.with_points(
             given=network.points.given[:, [1, 0, 2]], drawn=network.points.drawn[:, [1, 0, 2]]
         )
         yield "east and north are swapped (choose the columns with 'point-columns', such as east=y,north=x)", swapped
+
+
+def _plausible(readings: dict[str, Network]) -> dict[str, Network]:
+    """Without those that the given coordinates speak against: start values for a wrong reading take long to find."""
+    misfits = {}
+    for words, network in readings.items():
+        rows = relative_misfits(network, network.points.given)[network.observations.use]
+        rows = rows[np.isfinite(rows)]
+        misfits[words] = float(rows.clip(max=CONTRADICTED).mean()) if len(rows) >= _WITNESSES else 0.0
+    return {words: readings[words] for words, misfit in misfits.items() if misfit <= 2 * min(misfits.values()) + 0.01}
 
 
 def _badness(network: Network, datum: str, instrument: Instrument, feedback: Feedback) -> float:

@@ -81,7 +81,19 @@ class Slope(Distance):
 
 class Direction(Kind):
     name = "direction"
-    synonyms: Words = ("dir", "hz", "horizontal direction", "circle reading", "horizontal circle", "hcr", "ha")
+    synonyms: Words = (
+        "dir",
+        "hz",
+        "horizontal direction",
+        "circle reading",
+        "horizontal circle",
+        "hcr",
+        "ha",
+        "hz reading",
+        "hz circle",
+        "hz direction",
+        "horizontal reading",
+    )
     power = 0
     oriented = sighted = True
     limits, limits_in_words = (-2 * math.tau, 2 * math.tau), "within two full circles"
@@ -117,7 +129,7 @@ class Azimuth(Direction):
 
 class Angle(Direction):
     name = "angle"
-    synonyms = ("ang", "horizontal angle", "angle right")
+    synonyms = ("ang", "horizontal angle", "angle right", "hz angle", "h angle", "horiz angle", "hor angle")
     oriented = False
     ends = 3
 

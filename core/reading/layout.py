@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,13 +12,14 @@ from ..feedback import listed, named
 from ..model.kind import Kind
 from ..model.kinds import KINDS, code_of
 from ..units import METRES
-from . import cells
+from . import angles, cells
 from .headings import fold
 from .sheet import Sheet
 from .vocabulary import COMPONENTS, SCALAR_KINDS
 
 _TYPES = {fold(word): code_of(kind.name) for kind in KINDS for word in (kind.name, *kind.synonyms)}
 _EMPTY, _UNKNOWN = -1, -2
+_CLOCK_OR_DATE = re.compile(r"[012]?\d:\d\d:[\d.]+|[0-3]?\d[-.][0-3]?\d[-.]\d\d(\d\d)?")
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ def find_entries(sheet: Sheet, heights_only: bool) -> list[Entry]:
     """``heights_only`` says that the points have no positions."""
     sheet.excused = ~sheet.flags("use", True)
     _settle_route(sheet, heights_only)
+    _settle_circle_readings(sheet)
     keys = {sheet.vocabulary.heading(name).key for name in sheet.table.columns}
     if keys & {"min", "mins", "minutes"} and keys & {"sec", "secs", "seconds"}:
         sheet.faults.add(
@@ -106,6 +109,18 @@ def _settle_route(sheet: Sheet, heights_only: bool) -> None:
         sheet.columns["length_km"] = sheet.columns.pop("distance")
 
 
+def _settle_circle_readings(sheet: Sheet) -> None:
+    """Field books call them horizontal angles. With no backsight, they can be nothing else."""
+    name, vocabulary = sheet.columns.get("angle"), sheet.vocabulary
+    if not name or "back_id" in sheet or "direction" in sheet or sheet.table.geometry is not None:
+        return
+    if vocabulary.heading(name).key.startswith("h") and not vocabulary.role_chosen_for(name):
+        sheet.columns["direction"] = sheet.columns.pop("angle")
+        if "sd_angle" in sheet:
+            sheet.columns.setdefault("sd_direction", sheet.columns.pop("sd_angle"))
+        sheet.feedback.note(f"{sheet.name}: there is no column of backsights, so '{name}' is read as circle readings.")
+
+
 def _type_codes(sheet: Sheet) -> np.ndarray:
     words, places = sheet.coded("type")
     codes = np.array([_TYPES.get(fold(word), _UNKNOWN) if word else _EMPTY for word in words], int)[places]
@@ -141,16 +156,33 @@ def _wide_entries(sheet: Sheet, wide: list[str], rows: np.ndarray) -> list[Entry
     return entries
 
 
+def _holds_fractions(column: np.ndarray) -> bool:
+    return bool((cells.numbers(column).values % 1 > 0).any())
+
+
+def _is_written_angle(text: str) -> bool:
+    """With a degree sign, with all three parts, or as a quadrant bearing: 12-3 is more likely a name."""
+    try:
+        angles.sexagesimal(text)
+    except angles.AngleError:
+        return angles.is_bearing(text) and not text.isalpha()
+    return "°" in text or len(re.findall(r"\d+", text)) > 2
+
+
+def _holds_angles(column: np.ndarray) -> bool:
+    texts = [text for text in cells.texts(column) if text]
+    return 2 * sum(map(_is_written_angle, texts)) > len(texts) and not all(map(_CLOCK_OR_DATE.fullmatch, texts))
+
+
 def _warn_of_doubts(sheet: Sheet) -> None:
-    strangers = [
-        name for name in sheet.table.columns if name not in sheet.columns.values() and sheet.table.geometry is None
-    ]
-    measured = [f"'{name}'" for name in strangers if (cells.numbers(sheet.table[name][:200]).values % 1 > 0).any()]
-    if measured:
-        sheet.feedback.warn(
-            f"{sheet.name}: the numbers in {named('column', measured)} are not used. If they are observations, say of "
-            f"what in the option '{sheet.vocabulary.option}'."
-        )
+    strangers = {name: sheet.table[name][:200] for name in sheet.table.columns if name not in sheet.columns.values()}
+    for what, holds in (("numbers", _holds_fractions), ("angles", _holds_angles)):
+        measured = [f"'{name}'" for name, column in strangers.items() if holds(column)]
+        if measured and (what == "angles" or sheet.table.geometry is None):
+            sheet.feedback.warn(
+                f"{sheet.name}: the {what} in {named('column', measured)} are not used. If they are observations, say "
+                f"of what in the option '{sheet.vocabulary.option}'."
+            )
     name = sheet.columns.get("distance", "")
     if sheet.vocabulary.heading(name).key in ("dist", "distance") and "zenith" in sheet and "slope" not in sheet:
         sheet.feedback.warn(

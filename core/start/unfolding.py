@@ -50,9 +50,13 @@ def unfolded(network: Network, coordinates: np.ndarray, tick: Callable[[], None]
     for number in itertools.count():
         places = best if number % 2 else spread
         places = places + bars.free * random.normal(0, size * (0.1, 0.3, 0.5, 1, 0.3, 2)[number % 6], best.shape)
+        gives = np.full(len(bars.lengths), size)
+        if number % 4 > 1:  # one of the bars that are off is taken for the blunder, and the others must hold
+            off = np.abs(bars.strains(best)[0]) + 1e-12
+            gives = np.where(np.arange(len(off)) == random.choice(len(off), p=off / off.sum()), 1e-4, 30) * size
         for pressure, give in _STAGES:
             tick()
-            places = bars.relaxed(places, pressure, give * size)
+            places = bars.relaxed(places, pressure, give * gives)
         places[:, 3:] = 0
         best = min(best, places, key=lambda shape: np.sqrt(np.abs(bars.strains(shape)[0])).sum())
         yield np.where(bars.free[:, :3], places[:, :3] + origin, coordinates)
@@ -118,11 +122,11 @@ class _Bars:
             spread[points] = np.where(self.free[points], shape @ turn + centre, old)
         return spread
 
-    def relaxed(self, places: np.ndarray, pressure: float, give: float) -> np.ndarray:
+    def relaxed(self, places: np.ndarray, pressure: float, give: np.ndarray) -> np.ndarray:
         """Levenberg-Marquardt steps, with Cauchy's weights."""
 
         def energy(shape: np.ndarray) -> float:
-            return give**2 * np.log1p((self.strains(shape)[0] / give) ** 2).sum() + pressure * (shape[:, 3:] ** 2).sum()
+            return give**2 @ np.log1p((self.strains(shape)[0] / give) ** 2) + pressure * (shape[:, 3:] ** 2).sum()
 
         entries, springs, damping = self.free[self._ends], pressure * self._in_room, 1e-3
         cells, shape = (np.nonzero(entries)[0], self._columns[entries]), (len(entries), len(springs))

@@ -24,7 +24,7 @@ from .trial import Trials
 _GROSS_SD, _GROSS_SHARE = 30, 1e-3  # a gross error exceeds both: in standard deviations, and as a part of its sight
 _UNCHECKED_BELOW = 0.05  # redundancy
 _SUSPECTS, _MIRRORS = 60, 12
-_UNFOLDINGS, _CONFIRMATIONS, _UNFOLDED_POINTS = 18, 6, 2000  # the last is summed over all tries
+_UNFOLDINGS, _CONFIRMATIONS, _UNFOLDED_POINTS = 36, 6, 3000  # the last is summed over all tries
 _ALIKE = 0.9  # of the cost of one rejected observation
 _APART = 0.005  # of a typical sight
 

@@ -242,6 +242,28 @@ def test_numbers_that_are_not_used_are_pointed_out():
     )
 
 
+BOOK = {"Station": ["A", "A"], "Target": ["B", "P"], "HD": [100, 50]}
+
+
+@pytest.mark.parametrize("heading", ["Hz angle", "Horizontal Angle", "Hz reading"])
+def test_horizontal_angles_without_backsights_are_circle_readings(heading):
+    result = adjust(CONTROL, {**BOOK, heading: ["40-47-30", "130-47-30"], f"sd {heading}": [7, 7]})
+    assert place(result) == pytest.approx([50, 0], abs=1e-6)
+    assert [row["sd"] for row in result.layers["observations"].rows() if row["type"] == "direction"] == pytest.approx(
+        [7, 7]
+    )
+
+
+def test_horizontal_angles_with_backsights_are_angles():
+    book = {"Station": ["A"], "Backsight": ["B"], "Target": ["P"], "Hz angle": ["90-00-00"], "HD": [50]}
+    assert place(adjust(CONTROL, book)) == pytest.approx([50, 0], abs=1e-6)
+
+
+def test_angles_that_are_not_used_are_pointed_out():
+    others = {"V angle": ["89-10-05", "91°02'"], "time": ["09:15:02"] * 2, "day": ["21-12-26"] * 2, "lot": ["1-2"] * 2}
+    assert "the angles in column 'V angle' are not used" in log(adjust(CONTROL, {**BOOK, "az": [0, 90], **others}))
+
+
 def test_a_column_of_units_in_a_wide_row():
     wide = {"from": ["A"], "to": ["P"], "azimuth": [90], "distance": [100], "unit": ["ft"]}
     assert place(adjust(CONTROL, wide)) == pytest.approx([30.48, 0], abs=1e-9)
