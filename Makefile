@@ -3,14 +3,15 @@ SYSTEM_PYTHON := /usr/bin/python3
 CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/netadjust
 CURRENT := $(CACHE)/current
 WITH_QGIS := $(CACHE)/qgis
+QGIS_PYTEST := OPENBLAS_NUM_THREADS=1 PROJ_DATA=/usr/share/proj $(WITH_QGIS)/bin/python -m pytest -q
 
-.PHONY: demo test lint test-core test-qgis test-qgis-ltr zip screenshots bench system environments
+.PHONY: demo test lint test-core test-core-on-qgis-libraries test-qgis test-qgis-ltr zip screenshots bench system environments
 
 demo: system
 	QT_QPA_PLATFORM=offscreen $(SYSTEM_PYTHON) tools/demo.py demo
 
 test: environments
-	$(MAKE) --no-print-directory --output-sync --jobs 2 test-qgis test-core lint
+	$(MAKE) --no-print-directory --output-sync --jobs 3 test-qgis test-core-on-qgis-libraries test-core lint
 
 lint: environments
 	$(CURRENT)/bin/ruff check .
@@ -24,8 +25,11 @@ lint: environments
 test-core: environments
 	OPENBLAS_NUM_THREADS=1 $(CURRENT)/bin/python -m pytest -q --ignore tests/in_qgis
 
+test-core-on-qgis-libraries: environments
+	$(QGIS_PYTEST) --ignore tests/in_qgis
+
 test-qgis: environments
-	OPENBLAS_NUM_THREADS=1 PROJ_DATA=/usr/share/proj $(WITH_QGIS)/bin/python -m pytest -q
+	$(QGIS_PYTEST) tests/in_qgis
 
 test-qgis-ltr:
 	sh tools/test_in_debian13.sh "$(CACHE)/trixie"

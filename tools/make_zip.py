@@ -17,6 +17,7 @@ def make_zip(folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     target = folder / f"netadjust-{metadata['general']['version']}.zip"
     paths = (path for name in CONTENTS for path in (ROOT / name, *(ROOT / name).rglob("*")))
+    paths = (*paths, *ROOT.glob("i18n/*.qm"))
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
         for path in sorted(path for path in paths if path.is_file() and "__pycache__" not in path.parts):
             archive.write(path, f"netadjust/{path.relative_to(ROOT).as_posix()}")

@@ -8,6 +8,7 @@ import sys
 import zipfile
 
 import pytest
+from make_translation import write_source
 from make_zip import make_zip
 from netadjust import core
 from netadjust.cli.main import main
@@ -94,3 +95,11 @@ def test_bandit_finds_nothing_that_would_block_the_zip(unpacked):
     findings = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)["results"]
     blocking = [one for one in findings if one["issue_severity"] != "LOW" or one["test_id"] in ("B105", "B106", "B107")]
     assert [(one["filename"], one["line_number"], one["test_id"]) for one in blocking] == []
+
+
+def test_a_translation_survives_an_update_of_its_source(tmp_path):
+    write_source(path := tmp_path / "de.ts", "de")
+    entry = re.compile(r'(<source>Adjust</source>\s*)<translation type="unfinished" />')
+    path.write_text(entry.sub(r"\1<translation>Ausgleichen</translation>", path.read_text("utf-8")), "utf-8")
+    write_source(path, "de")
+    assert all(text in path.read_text("utf-8") for text in (">Ausgleichen<", ">Unit of angles<"))

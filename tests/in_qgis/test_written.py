@@ -1,4 +1,4 @@
-"""QGIS draws nothing, and says nothing, where an expression in a style fails."""
+"""What the verbs write, as QGIS and GDAL judge it."""
 
 import re
 import sqlite3
@@ -39,6 +39,7 @@ RUNS = {
 
 @pytest.mark.parametrize("name", RUNS)
 def test_every_expression_in_the_styles_can_be_evaluated(name, root, tmp_path, processing):
+    """Where one fails, QGIS draws nothing and says nothing."""
     RUNS[name](root / "examples").write(path := tmp_path / "result.gpkg")
     with closing(sqlite3.connect(path)) as database:
         styles = database.execute("SELECT f_table_name, styleQML FROM layer_styles").fetchall()
@@ -56,3 +57,10 @@ def test_every_expression_in_the_styles_can_be_evaluated(name, root, tmp_path, p
                 assert not expression.hasEvalError(), (text, expression.evalErrorString())
                 evaluated += 1
     assert evaluated
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_the_geopackage_meets_its_standard(name, root, tmp_path):
+    validator = pytest.importorskip("osgeo_utils.samples.validate_gpkg")
+    RUNS[name](root / "examples").write(path := tmp_path / "result.gpkg")
+    assert validator.check(str(path), abort_at_first_error=False, extra_checks=True) == []
