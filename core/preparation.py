@@ -64,6 +64,7 @@ def prepare(network: Network, geoid: Geoid | None, asked: str, instrument: Instr
     _refuse_coincident_control(network)
     if network.plans.wanted.any():
         network = with_plan_unknowns(network if datum == "fixed" else divided_by_part(network))
+    feedback.tick()
     start = start_values(network, feedback)
     if geoid and network.space.curved:
         heights = geoid.heights(network.points.ids, start.coordinates, network.space.crs)

@@ -159,6 +159,7 @@ class Sheet:
 
     def _read(self, role: str) -> cells.Numbers:
         if role not in self._numbers:
+            self.feedback.tick()
             self._numbers[role] = cells.numbers(self.table[self.columns[role]])
         return self._numbers[role]
 

@@ -27,6 +27,7 @@ class EndNames:
         self.more = Further.none(len(sheet))
         for end, role in enumerate(END_ROLES):
             if role in sheet:
+                sheet.feedback.tick()
                 self.put(slice(None), end, sheet.names(role))
 
     def put(self, rows: np.ndarray | slice, ends: np.ndarray | int, names: np.ndarray) -> None:

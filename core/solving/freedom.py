@@ -72,6 +72,7 @@ class Freedom:
 
         On the Earth, other pins give a very slightly different solution, so pins stay while they can.
         """
+        self._tick()
         same = self._body is body and self._rows is rows
         self._body, self._rows = body, rows
         self.motions = find_motions(state, self._all_parts, rows, body, self._weight > 0)

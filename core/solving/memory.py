@@ -12,13 +12,13 @@ from pathlib import Path
 from ..errors import NetworkError
 from ..sparse.fronts import FrontTree
 
-_BYTES_AN_OBSERVATION = 550  # measured: two design matrices, the normals, and the statistics
-_BYTES_AN_ENTRY = 60  # of the normals' pattern
+_BYTES_AN_OBSERVATION = 350  # measured: two design matrices, the statistics and their table
+_BYTES_AN_ENTRY = 40  # of the normals' pattern
 
 
 def needed_bytes(tree: FrontTree, observations: int) -> int:
     """Beyond what is held once the unknowns are ordered: the factor, the fronts in work, and the equations."""
-    factor = sum(front.width * front.size for front in tree.fronts)
+    factor = sum(front.width * (front.size - front.width // 2) for front in tree.fronts)
     largest = max((front.size for front in tree.fronts), default=0)
     return 8 * (factor + 4 * largest**2) + _BYTES_AN_ENTRY * tree.pattern.nnz + _BYTES_AN_OBSERVATION * observations
 

@@ -40,7 +40,7 @@ class Unknowns:
 
         touched = _touched_nodes(network, plan_node)
         tick()
-        place, block = _order_nodes(touched, coupling, np.unique(owner), _node_places(network, start))
+        place, block = _order_nodes(touched, coupling, np.unique(owner), _node_places(network, start), tick)
         tick()
         # A multiplier follows the last block that its observation touches, in a block of its own.
         bordered = touched[self.bordered_rows]
@@ -141,12 +141,16 @@ def _node_places(network: Network, start: np.ndarray) -> np.ndarray:
 
 
 def _order_nodes(
-    touched: sparse.csr_matrix, coupling: sparse.csr_matrix, nodes: np.ndarray, start: np.ndarray
+    touched: sparse.csr_matrix,
+    coupling: sparse.csr_matrix,
+    nodes: np.ndarray,
+    start: np.ndarray,
+    tick: Callable[[], None],
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each node, its place in the elimination and its block. ``nodes`` are those that own an unknown."""
     place, block = np.zeros((2, touched.shape[1]), np.int64)
     if len(nodes):
         touched = touched[:, nodes]
-        order, block[nodes] = dissect(normal_product(touched, coupling), start[nodes])
+        order, block[nodes] = dissect(normal_product(touched, coupling), start[nodes], tick)
         place[nodes[order]] = np.arange(len(nodes))
     return place, block

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
@@ -11,6 +13,7 @@ from ..feedback import listed
 from ..model.network import Network
 
 LARGEST_BLOCK = 3000
+_SINGULAR_BELOW = 1e-12
 
 
 def weight_matrix(network: Network, sd: np.ndarray, active: np.ndarray) -> sparse.csr_matrix:
@@ -62,7 +65,10 @@ def _refuse_large(network: Network, members: np.ndarray) -> None:
 
 
 def _refuse_impossible(network: Network, members: np.ndarray, matrices: np.ndarray) -> None:
-    impossible = np.flatnonzero(np.linalg.eigvalsh(matrices)[:, 0] < 1e-12)
+    with suppress(np.linalg.LinAlgError):  # several times quicker than eigenvalues, but does not say which failed
+        np.linalg.cholesky(matrices - _SINGULAR_BELOW * np.eye(matrices.shape[1]))
+        return
+    impossible = np.flatnonzero(np.linalg.eigvalsh(matrices)[:, 0] < _SINGULAR_BELOW)
     if len(impossible):
         groups = "; ".join(listed(network.observations.ids[members[block]]) for block in impossible[:5])
         raise InputError(

@@ -5,6 +5,8 @@ All regions of one level are halved together, so the work is a few array operati
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
@@ -13,7 +15,9 @@ LEAF_NODES = 48
 _RIGHT, _SEPARATOR = 1, 2
 
 
-def dissect(graph: sparse.csr_matrix, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def dissect(
+    graph: sparse.csr_matrix, positions: np.ndarray, tick: Callable[[], None] = lambda: None
+) -> tuple[np.ndarray, np.ndarray]:
     """Order the nodes of a symmetric graph.
 
     ``positions`` has one row a node, NaN where unknown. Regions are cut across their longest axis, or, when most
@@ -29,6 +33,7 @@ def dissect(graph: sparse.csr_matrix, positions: np.ndarray) -> tuple[np.ndarray
     along = np.zeros(count)
     nodes = np.arange(count)  # those still to be cut, sorted by region
     while True:
+        tick()
         sizes = _run_lengths(path[nodes])
         nodes, sizes = nodes[np.repeat(sizes > LEAF_NODES, sizes)], sizes[sizes > LEAF_NODES]
         if not len(nodes):
