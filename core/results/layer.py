@@ -107,7 +107,7 @@ def _unit(field: Field, units: Units) -> Unit:
 
 def _in_units(field: Field, values: Any, units: Units, mixed: Mixed) -> np.ndarray:
     if field.unit == "text":
-        return np.array(values, object)
+        return np.asarray(values, object)
     if field.unit in ("value", "sd"):
         return values / sum((unit.factor * rows for unit, rows in mixed), np.zeros(len(values)))
     return np.asarray(values) / _unit(field, units).factor if field.unit else np.asarray(values)

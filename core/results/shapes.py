@@ -11,6 +11,7 @@ import numpy as np
 
 ELLIPSE_SEGMENTS = 48
 _MOST_VERTICES = 20_000_000
+_FEATURES_AT_ONCE = 2000
 _NAMES = {
     **dict(enumerate(("Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon"), 1)),
     **dict(enumerate(("CircularString", "CompoundCurve", "CurvePolygon", "MultiCurve", "MultiSurface"), 8)),
@@ -55,9 +56,13 @@ class Shapes(Sequence):
     @cached_property
     def bounds(self) -> np.ndarray:
         """The least x, the greatest x, the least y and the greatest y of each feature; NaN without geometry."""
-        x, y = self.vertices[:, :, 0], self.vertices[:, :, 1]
-        bounds = np.column_stack([pick.reduce(axis, axis=1) for axis in (x, y) for pick in (np.fmin, np.fmax)])
-        return np.where(self.counts[:, None] > 0, bounds, np.nan)
+        bounds = np.empty((2, 2, len(self)))  # by axis, end and feature
+        for first in range(0, len(self), _FEATURES_AT_ONCE):
+            rows = slice(first, first + _FEATURES_AT_ONCE)
+            by_vertex = self.vertices[rows].transpose(1, 2, 0).copy()  # numpy is slow to reduce many short runs
+            bounds[:, 0, rows], bounds[:, 1, rows] = np.fmin.reduce(by_vertex), np.fmax.reduce(by_vertex)
+        bounds[:, :, self.counts == 0] = np.nan
+        return bounds.reshape(4, -1).T
 
     def encoded(self, rows: slice, prefix: bytes) -> list[bytes | None]:
         """The WKB of some features, each behind the same prefix."""
