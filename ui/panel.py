@@ -75,11 +75,11 @@ class Panel(QgsDockWidget):
         running.setStretch(1, 100)
         return running
 
-    def _welcome(self, hint: str, inputs: dict[str, Any]) -> None:
+    def _welcome(self, hint: str, tool: str) -> None:
         self._hint = hint
-        if inputs:
-            self.tools.open(next(iter(inputs)), inputs)
-        self.tabs.setCurrentWidget(self.tools if inputs else self.setup)
+        if tool:
+            self.tools.open(tool)
+        self.tabs.setCurrentWidget(self.tools if tool else self.setup)
         self._speak()
 
     def _speak(self, *_: Any) -> None:
@@ -91,11 +91,15 @@ class Panel(QgsDockWidget):
             self.banner.say("bad", tr("This could not be done."), [headline, *rest, *kept])
         elif outcome:
             findings, remark = list(outcome.verdict.findings), ""
-            if session.is_stale:
+            if outcome.made_from:
+                findings.insert(0, tr("Made from: {}.").format(" → ".join(outcome.made_from)))
+            if session.staleness.cause:
+                remark = tr("Out of date, as it rests on {}. Run that again first.").format(session.staleness.cause)
+            elif session.staleness.of_current:
                 remark = tr("Out of date: the input has changed. Run it again.")
             elif not outcome.tables:
                 remark = tr("As saved with the project. Run it again, in case the input has changed since.")
-            if outcome.survey and session.layers() and session.exaggeration is None and "points" in outcome.tables:
+            if outcome.survey and session.layers() and session.scale.value is None and "points" in outcome.tables:
                 findings.append(tr("The points have no positions, so there is no map of them."))
             self.banner.say(outcome.verdict.level, outcome.verdict.headline, findings, remark)
         elif self._hint or session.is_ready:

@@ -18,12 +18,14 @@ from ..core.errors import InputError, NetadjustError
 from ..core.feedback import Feedback
 from .layers import choosing, edits
 from .layers.attachments import MOST_BYTES
+from .layers.sources import Source, key_of, sources_of
 from .map import groups
 from .map.canvas import reveal
-from .map.exaggeration import Exaggeration
+from .map.exaggeration import OPTION, Exaggeration
 from .map.shown import Shown, all_shown, shown_of
 from .notices import notify
 from .settings import Settings
+from .staleness import Staleness
 from .watcher import Watcher
 from .widgets import tr
 from .work.outcome import Outcome, perform
@@ -34,6 +36,7 @@ from .work.runner import Runner
 class Session(QObject):
     changed = pyqtSignal()  # another result, or none
     spoke = pyqtSignal()  # the error, or whether the result is out of date
+    rescaled = pyqtSignal()
     found = pyqtSignal(object)  # the table in which the map's selection was found
 
     def __init__(self, iface: Any, parent: QObject) -> None:
@@ -41,11 +44,10 @@ class Session(QObject):
         self.iface, self.canvas = iface, iface.mapCanvas()
         self.settings = Settings(self)
         self.watcher = Watcher(self.settings, self)
-        self._scale = Exaggeration(self.canvas)
+        self.scale, self.staleness = Exaggeration(self.canvas, self.settings), Staleness(self.settings)
         self.outcome: Outcome | None = None
-        self.error, self.is_stale = "", False
+        self.error = ""
         self.runner = Runner(self)
-        self._running: Request | None = None  # the last run, until its input changes
         self.settings.changed.connect(self._notice)
         self.watcher.edited.connect(self._notice_edit)
         QgsProject.instance().cleared.connect(self.open_project)
@@ -58,13 +60,13 @@ class Session(QObject):
         shown = next((shown for shown in all_shown() if shown.package.name == self.settings.current), None)
         with suppress(NetadjustError):  # its file is gone
             self.outcome = Outcome.saved(shown.verb, shown.package, shown.report) if shown else None
-        self.is_stale = bool(shown and shown.is_stale)
+        self.staleness.begin_with(self.outcome)
         self._announce()
 
     def close(self) -> None:
         self.runner.stop()
         self.watcher.stop()
-        self._scale.remove()
+        self.scale.remove()
 
     @property
     def is_busy(self) -> bool:
@@ -91,7 +93,8 @@ class Session(QObject):
     def start_over(self, layers: Mapping[str, Sequence[QgsVectorLayer]]) -> None:
         """With another network, and no result as yet. An earlier one stays on the map until the next run."""
         self.settings.start_over(layers, {})
-        self.outcome, self.is_stale = None, False
+        self.outcome = None
+        self.staleness.begin_with(None)
         self.settings.set_current("")
         self._announce()
 
@@ -101,27 +104,31 @@ class Session(QObject):
 
     def selected_points(self) -> list[str]:
         with self.telling():
-            return choosing.selected_points(self.settings, self.layers().get("points"))
+            return choosing.selected_points(self.settings)
         return []
 
     def run(
-        self, verb: Verb = ADJUST, inputs: Mapping[str, Sequence[Any]] | None = None, exaggeration: float | None = None
+        self, verb: Verb = ADJUST, inputs: Mapping[str, Sequence[Source]] | None = None, hold: bool = False
     ) -> None:
-        options, left_out = self.settings.options_of(verb.name), []
+        """``hold`` keeps the exaggeration as it is."""
+        inputs, options, left_out = inputs or sources_of(verb, self.settings), self.settings.options_of(verb.name), []
         if verb.reads_network:
-            inputs, left_out = self.watcher.inputs(), self.settings.left_out
-            options = {**self.settings.options_of(), **options}
+            options, left_out = {**self.settings.options_of(), **options}, self.settings.left_out
+        for name in {"before", "after"} & set(inputs):  # from now on, whatever happens to the layer tree
+            self.settings.set_keys(
+                verb.name, name, list(map(key_of, inputs[name])) * all(inputs.values()), quietly=True
+            )
         self.runner.stop()
         try:
-            request = Request(verb, inputs or {}, {"ellipse-scale": exaggeration, **options}, left_out)
+            request = Request(verb, inputs, {OPTION: self.scale.value if hold else None, **options}, left_out)
         except NetadjustError as refusal:
-            self._fail(str(refusal))
+            self._set_error(str(refusal))
             return
-        self._running = request
-        self.runner.start(tr(verb.title), partial(perform, request), self._arrive, self._fail)
+        self.staleness.pending = request
+        self.runner.start(tr(verb.title), partial(perform, request), self._arrive, self._set_error)
 
     def save(self, path: Path, work: Callable[[Feedback], object]) -> None:
-        was_stale = self.is_stale
+        was_stale = self.staleness.of_current
 
         def warnings_of(feedback: Feedback) -> list[str]:
             work(feedback)
@@ -137,7 +144,7 @@ class Session(QObject):
             tr("Saving"), warnings_of, tell, partial(notify, self.iface, level=Qgis.MessageLevel.Critical)
         )
 
-    def _fail(self, error: str) -> None:
+    def _set_error(self, error: str) -> None:
         self.error = error
         self.spoke.emit()
 
@@ -147,55 +154,37 @@ class Session(QObject):
             notify(self.iface, text, Qgis.MessageLevel.Warning)
         is_first = not self.canvas.layers() or outcome.verb.name in PREPARING
         self.outcome = outcome = groups.show(outcome)
-        self.error, self.is_stale = "", False
+        self.error = ""
         self.settings.set_current(outcome.package.name)
-        self.watcher.watch_too([one for several in outcome.layer_ids.values() for one in several])
-        if outcome.verb.name in PREPARING:
-            choosing.take_prepared(self.settings, self.layers())
-        elif self._running is None:
-            self.outdate(outcome.verb.name)
-        elif outcome.verb.reads_network:
+        is_unchanged = self.staleness.pending is not None
+        self.staleness.take(outcome)
+        self.watcher.watch()
+        if outcome.verb.name in PREPARING and (shown := self.shown()):
+            choosing.take_prepared(self.settings, shown)
+        elif outcome.verb.reads_network and is_unchanged:
             self.settings.set_left_out(list(map(outcome.signature, outcome.left_out)), quietly=True)
         reveal(self.canvas, list(self.layers().values()), always=is_first)
         self._announce()
 
     def _announce(self) -> None:
-        self.follow_exaggeration()
+        self.scale.follow(self.outcome)
         self.changed.emit()
         self.spoke.emit()
 
     def _notice(self, what: str, verb: str) -> None:
         outcome = self.outcome
-        if what == "ellipse-scale" and verb == "adjust":
-            self._take_exaggeration()
+        if what == OPTION:
+            self.scale.take_option()
+            self.rescaled.emit()
         elif verb:
-            self.outdate(verb)
+            self.staleness.set_up_changed(verb, outcome)
+            self._set_error("")
         if what == "datum" and outcome and outcome.verb.reads_network and self.runner.title != tr("Saving"):
-            self.run(outcome.verb, exaggeration=self.exaggeration)  # so that the ellipses can be compared
+            self.run(outcome.verb, hold=True)  # so that the ellipses can be compared
 
     def _notice_edit(self, layer_id: str) -> None:
-        if any(layer_id in several for several in self.settings.layer_ids.values()):
-            self.outdate("adjust")
-        if self.outcome and any(layer_id in several for several in self.outcome.layer_ids.values()):
-            self.outdate(self.outcome.verb.name)
-
-    def outdate(self, changed: str) -> None:
-        """The input of a verb has changed. That of ``adjust`` serves all verbs that read a network."""
-
-        def follows(verb: Verb) -> bool:
-            return verb.name == changed or (verb.reads_network and changed == "adjust")
-
-        for shown in all_shown():
-            if (
-                shown.is_live
-                and follows(shown.verb)
-                and (changed != "adjust" or groups.is_of(shown, self.settings.layer_ids))
-            ):
-                shown.mark(is_stale=True)
-        if self._running and follows(self._running.verb):
-            self._running = None
-        self.error, self.is_stale = "", self.is_stale or bool(self.outcome and follows(self.outcome.verb))
-        self.spoke.emit()
+        self.staleness.layer_changed(layer_id, self.outcome)
+        self._set_error("")
 
     def tick(self, row: int, ticked: bool) -> None:
         if self.outcome:
@@ -224,31 +213,7 @@ class Session(QObject):
             raise InputError(tr("Adjust first, so that the rows of the layers are known."))
         return self.outcome
 
-    @property
-    def exaggeration(self) -> float | None:
-        return shown.exaggeration if (shown := self.shown()) else None
-
-    def exaggerate(self, value: float) -> None:
-        if self.outcome:
-            self._scale.apply(self.outcome, value)
-            if self.outcome.verb.reads_network:
-                self.settings.set_option("ellipse-scale", value)
-
-    def _take_exaggeration(self) -> None:
-        """One that was typed into the form."""
-        with suppress(ValueError):
-            value = float(self.settings.options_of().get("ellipse-scale", ""))
-            if self.outcome and self.outcome.verb.reads_network and 0 < value < 1e15 and value != self.exaggeration:
-                self._scale.apply(self.outcome, value)
-                self.changed.emit()
-
     def reset_exaggeration(self) -> None:
-        if self.outcome and self.outcome.verb.reads_network:
-            self.settings.set_option("ellipse-scale", None)
+        if self.outcome:
+            self.scale.choose(None)
             self.run(self.outcome.verb)
-        elif self.outcome and self.outcome.summary.get("ellipse-scale"):
-            self._scale.apply(self.outcome, float(self.outcome.summary["ellipse-scale"]))
-            self.changed.emit()
-
-    def follow_exaggeration(self) -> None:
-        self._scale.apply(self.outcome, self.exaggeration)

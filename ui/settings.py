@@ -23,6 +23,8 @@ class _Stored:
     options: dict[str, dict[str, Any]] = field(default_factory=dict)  # by verb, where they are not the default
     left_out: list[list[Any]] = field(default_factory=list)  # signatures, each with the id of its layer last
     earlier: dict[str, dict[str, Any]] = field(default_factory=dict)  # layers and options, by the id of other points
+    tools: dict[str, list[str]] = field(default_factory=dict)  # layer ids or paths, by "verb input"
+    tool: str = ""  # the one that is open
     current: str = ""  # the file name of the result that the panel shows
 
 
@@ -101,6 +103,22 @@ class Settings(QObject):
                 one for one in self._stored.left_out if one not in (*active, *signatures)
             ] + signatures
             self._save("" if quietly else LEFT_OUT)
+
+    def keys_of(self, verb: str, name: str) -> list[str]:
+        return list(self._stored.tools.get(f"{verb} {name}", ()))
+
+    def set_keys(self, verb: str, name: str, keys: list[str], quietly: bool = False) -> None:
+        if keys != self.keys_of(verb, name):
+            self._stored.tools[f"{verb} {name}"] = keys
+            self._save("" if quietly else LAYERS, verb)
+
+    @property
+    def tool(self) -> str:
+        return self._stored.tool
+
+    def set_tool(self, name: str) -> None:
+        self._stored.tool = name
+        self._save("")
 
     @property
     def current(self) -> str:

@@ -21,7 +21,7 @@ from .widgets import ask_to_open, button, column, label, row, tr
 
 
 class StartingBar(QWidget):
-    opened = pyqtSignal(str, object)  # a hint, and the layers of other verbs by verb and input
+    opened = pyqtSignal(str, str)  # a hint, and the tool to go on with
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -43,8 +43,11 @@ class StartingBar(QWidget):
                 verb: {key: [layers[name]] for key, name in files.items()} for verb, files in example.inputs.items()
             }
             self._session.start_over(inputs.pop("adjust", {}))
+            for verb, chosen in inputs.items():
+                for name, (layer,) in chosen.items():
+                    self._session.settings.set_keys(verb, name, [layer.id()])
             reveal(self._session.canvas, list(layers.values()), always=True)
-            self.opened.emit(example.hint, inputs)
+            self.opened.emit(example.hint, next(iter(inputs), ""))
 
     def _new_network(self) -> None:
         dialog = NewNetworkDialog(self)
@@ -59,7 +62,7 @@ class StartingBar(QWidget):
                     "Add the points; the vertex editor takes exact coordinates. Then draw each observation from its "
                     "station to its target, and an angle from the backsight over the station to the target."
                 )
-                self.opened.emit(hint, {})
+                self.opened.emit(hint, "")
         dialog.deleteLater()
 
     def _ask_import(self) -> None:
@@ -67,7 +70,7 @@ class StartingBar(QWidget):
             self.import_file(path)
 
     def import_file(self, path: Path) -> None:
-        self._session.run(IMPORT, {"input": [str(path)]})
+        self._session.run(IMPORT, {"input": [path]})
 
 
 class NewNetworkDialog(QDialog):

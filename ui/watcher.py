@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from ..core.catalogue import options
 from ..core.catalogue.adjust import ADJUST
 from ..core.errors import NetadjustError
+from .map.shown import LIVE, all_shown, ids_in
 from .settings import EVERYTHING, LAYERS, Settings
 from .widgets import tr
 from .work.job import Job
@@ -30,7 +31,6 @@ class Watcher(QObject):
         super().__init__(parent)
         self._settings, self._insists = settings, False
         self._watched: list[QgsVectorLayer] = []
-        self._others: list[str] = []
         self._is_committing = False
         self._job: Job | None = None
         self._timer = QTimer(self)
@@ -52,19 +52,14 @@ class Watcher(QObject):
     def inputs(self) -> dict[str, list[QgsVectorLayer]]:
         return {entry.name: self._settings.layers_of(entry.name) for entry in ADJUST.inputs}
 
-    def watch_too(self, layer_ids: list[str]) -> None:
-        """The inputs of the result that is shown, which may be those of a tool."""
-        self._others = layer_ids
-        self._watch()
-
     def _notice(self, what: str, verb: str) -> None:
         if what in (EVERYTHING, LAYERS):
-            self._watch()
+            self.watch()
         if what in _SHAPING and verb in ("", "adjust"):
             self._timer.start(_PAUSE)
 
     def _own_ids(self) -> list[str]:
-        return [one for several in self._settings.layer_ids.values() for one in several]
+        return ids_in(self._settings.layer_ids)
 
     def _notice_removal(self, gone: list[str]) -> None:
         for layer_id in set(gone) & set(self._own_ids()):
@@ -84,13 +79,17 @@ class Watcher(QObject):
         if layer_id in self._own_ids():
             self._timer.start(_PAUSE)
 
-    def _watch(self) -> None:
+    def watch(self) -> None:
+        """The input of the set-up and of every result, but for layers that are results themselves."""
         for layer in self._watched:
             with suppress(RuntimeError, TypeError):  # it has been deleted
                 for signal, slot in self._connections(layer):
                     signal.disconnect(slot)
-        found = map(QgsProject.instance().mapLayer, {*self._own_ids(), *self._others})
-        self._watched = [layer for layer in found if layer is not None]
+        found = map(
+            QgsProject.instance().mapLayer,
+            {*self._own_ids(), *(one for shown in all_shown() for one in ids_in(shown.inputs))},
+        )
+        self._watched = [layer for layer in found if layer is not None and layer.customProperty(LIVE) != "yes"]
         for layer in self._watched:
             for signal, slot in self._connections(layer):
                 signal.connect(slot)

@@ -95,35 +95,19 @@ def tell_of_start(survey: Survey, prepared: Prepared, feedback: Feedback) -> Non
 
 def tell_of_solution(adjustment: Adjustment, problems: list[Problem], feedback: Feedback) -> None:
     solution, network = adjustment.solution, adjustment.network
-    ids = network.points.ids
     _tell_of_convergence(adjustment, feedback)
     for problem in problems[:_PROBLEMS_LOGGED]:
         feedback.warn(problem.sentence)
     if len(problems) > _PROBLEMS_LOGGED:
         feedback.warn(f"{len(problems) - _PROBLEMS_LOGGED:,} more problems like these are in the layer 'diagnostics'.")
-    guessed = adjustment.prepared.start.guessed & ~solution.undetermined.any(axis=1)
-    if guessed.any() and adjustment.prepared.datum == "fixed" and not solution.defect:
-        feedback.warn(
-            f"The start values of {named('point', ids[guessed])} had to be guessed, so another solution may fit as "
-            "well. Check them on the map, or give approximate coordinates."
-        )
+    for doubt in start_doubts(adjustment):
+        feedback.warn(doubt)
     slip = abs(float(solution.redundancy.number.sum()) - solution.dof)
     if slip > 0.02 + 1e-6 * solution.dof:
         feedback.warn(
             f"The arithmetic is at its limit: the redundancy numbers miss the degrees of freedom by {slip:.2g}, so the "
             "precision figures have few good digits. Bring extreme standard deviations closer, or add control to "
             "long chains."
-        )
-    far_off = adjustment.estimate.set_aside & (np.abs(np.nan_to_num(adjustment.residuals.w)) > 500)
-    if (
-        adjustment.prepared.start.computed
-        and far_off.sum() > 1
-        and (adjustment.residuals.status == "uncontrolled").any()
-    ):
-        feedback.warn(
-            "Several gross errors were set aside, and the start values were computed. One error among the unchecked "
-            "observations could have misled those instead: check the points on the map, or give approximate "
-            "coordinates."
         )
     if len(solution.repeated_holds):
         holds = named("observation", map(network.describe, solution.repeated_holds))
@@ -136,6 +120,24 @@ def tell_of_solution(adjustment: Adjustment, problems: list[Problem], feedback: 
     _tell_of_coincidence(adjustment, feedback)
     _tell_of_twins(adjustment, feedback)
     _tell_of_components(adjustment, feedback)
+
+
+def start_doubts(adjustment: Adjustment) -> list[str]:
+    """Where computed start values may have led to another solution than the true one."""
+    solution, start, doubts = adjustment.solution, adjustment.prepared.start, []
+    guessed = adjustment.network.points.ids[start.guessed & ~solution.undetermined.any(axis=1)]
+    if len(guessed) and adjustment.prepared.datum == "fixed" and not solution.defect:
+        doubts.append(
+            f"The start values of {named('point', guessed)} had to be guessed, so another solution may fit as well. "
+            "Check them on the map, or give approximate coordinates."
+        )
+    far_off = adjustment.estimate.set_aside & (np.abs(np.nan_to_num(adjustment.residuals.w)) > 500)
+    if start.computed and far_off.sum() > 1:
+        doubts.append(
+            "Several gross errors were set aside, and the start values were computed. One error could have misled "
+            "those instead: check the points on the map, or give approximate coordinates."
+        )
+    return doubts
 
 
 def _tell_of_convergence(adjustment: Adjustment, feedback: Feedback) -> None:

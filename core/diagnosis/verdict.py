@@ -10,6 +10,7 @@ from ..datum.strain import extension_figures
 from ..datum.words import extension_in_words
 from ..feedback import counted, listed
 from ..results.verdict import Verdict
+from .account import start_doubts
 from .problems import Problem
 
 _HARMLESS_HEIGHT = 30.0  # metres, which is 5 ppm
@@ -23,7 +24,8 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
     findings = [*heights, *mistakes, _global_test(adjustment, bool(mistakes)), *([] if mistakes else outliers)]
     if adjustment.extension:
         findings.append(extension_in_words(extension_figures(adjustment), adjustment.units))
-    findings += geometry_findings(adjustment, problems)
+    doubts = start_doubts(adjustment)
+    findings += [*doubts, *geometry_findings(adjustment, problems)]
     failing = np.greater(*adjustment.tolerance_check).any()
     uncontrolled = int((adjustment.residuals.status == "uncontrolled").sum())
     if uncontrolled and solution.dof:
@@ -57,7 +59,7 @@ def give_verdict(adjustment: Adjustment, problems: list[Problem], causes: np.nda
         (bool(heights), "check", "The network fits, but the distances may be reduced from the wrong height."),
         (set_aside, "check", "The network fits, once some observations are set aside."),
         (beyond_chance, "check", "The network fits as a whole, but some observations are suspect."),
-        (bool(problems), "check", "The network is adjusted, but some points need a look."),
+        (bool(problems or doubts), "check", "The network is adjusted, but some points need a look."),
         (test == "none", "check", "The coordinates are computed, but nothing checks them."),
         (test == "too small", "good", "The network fits, and better than its standard deviations claim."),
         (True, "good", "The network fits."),

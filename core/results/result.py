@@ -77,7 +77,11 @@ class Result:
         """
         run = self._run
         run.feedback.stage(0.85, "Writing the GeoPackage")
-        write_geopackage(Path(path), [*self.layers.values(), *run.stored_tables()], run.verb.name, run.feedback.tick)
+        tables = []
+        for name in self.layers:
+            run.feedback.tick()
+            tables.append(self.layers[name])
+        write_geopackage(Path(path), [*tables, *run.stored_tables()], run.verb.name, run.feedback.tick)
 
     def write_report(self, path: str | os.PathLike[str]) -> None:
         """Write the report, one self-contained HTML file."""

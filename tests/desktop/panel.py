@@ -195,13 +195,13 @@ def the_slider_moves_the_ellipses_and_both_their_scale_bars(user):
     assert abs(_pink_width(user) / stored.geometry().boundingBox().width() - 2) < 0.1
     assert user.layer("ellipses").renderer().rootRule().children()[0].label() == "95 %, enlarged 20,000×"
     assert bar.mapUnitsPerScaleBarUnit() == 20
-    on_canvas = user.session._scale.bar
+    on_canvas = user.session.scale.bar
     millimetres = float(on_canvas.text.split()[1])
     assert abs(on_canvas.pixels * user.canvas.mapUnitsPerPixel() - 20 * millimetres) < 1e-6
     assert "Out of date" not in user.verdict
     user.click("exaggeration")
     yield from user.settle()
-    assert user.session.exaggeration == 10_000
+    assert user.session.scale.value == 10_000
 
 
 def the_project_keeps_the_settings_the_example_and_the_result(user):
@@ -268,11 +268,11 @@ def each_network_and_epoch_keeps_its_own_choices_and_result(user):
     yield from user.adjust()
     user.click_row(user.table("Observations"), 0, on_box=True)
     yield from user.adjust()
-    user.session.run(COMPARE, {name: [str(user.session.outcome.package)] for name in ("before", "after")})
+    user.session.run(COMPARE, {name: [user.session.shown()] for name in ("before", "after")})
     assert "chosen twice" in user.verdict
     user.choose(box, "After")
     yield from user.adjust()
-    assert [shown.title for shown in all_shown()] == ["Adjustment", "Adjustment, Before (kept)"]
+    assert [shown.title for shown in all_shown()] == ["Adjustment, After", "Adjustment, Before"]
     assert user.session.outcome.left_out == []
     user.choose(box, "Before")
     yield from user.open_example(DAM)
@@ -288,11 +288,78 @@ def each_network_and_epoch_keeps_its_own_choices_and_result(user):
     assert user.project.count() == count and list(copy.getFeatures())
 
 
+def a_comparison_keeps_its_epochs_in_order_and_follows_them(user):
+    def compare():
+        user.session.run(COMPARE)
+        yield from user.settle()
+        return _by(user.layer("displacements"), "id")["C4"]["d_north"]
+
+    yield from user.open_example("Two epochs of a dam")
+    assert user.notice == ""
+    box = user.panel.setup.pickers["observations"].findChild(QComboBox)
+    for epoch in ("Before", "After"):
+        user.choose(box, epoch)
+        yield from user.adjust()
+    assert (yield from compare()) < -7
+    assert "Made from: Adjustment, Before → Adjustment, After." in user.verdict
+    assert "Adjustment, Before.gpkg" in user.session.outcome.report.read_text(encoding="utf-8")
+    user.panel.drawing.slider.setValue(30)
+    chosen = user.session.scale.value
+    user.layer("displacements").selectByExpression("id IN ('R1', 'R2', 'R3')")
+    assert user.session.selected_points() == ["R1", "R2", "R3"]
+
+    lines = _input(user, "observations")
+    lines.startEditing()
+    lines.deleteFeature(1)
+    assert "Out of date" in user.verdict and user.session.shown().title == "Deformation (out of date)"
+    yield from compare()
+    assert "as it rests on Adjustment, After" in user.verdict
+    for epoch in ("After", "Before"):
+        user.choose(box, epoch)
+        yield from user.adjust()
+    assert (yield from compare()) < -7
+    assert (user.panel.banner.toPlainText().count("Out of date"), user.session.scale.value) == (0, chosen)
+    assert [shown.title for shown in all_shown()] == ["Deformation", "Adjustment, After", "Adjustment, Before"]
+
+
+def a_corrected_record_outdates_the_cadastre_and_rebuilding_keeps_the_choices(user):
+    def steps(*verbs):
+        for verb in verbs:
+            user.panel.tabs.setCurrentWidget(user.panel.tools)
+            user.click(f"run {verb}")
+            yield from user.settle()
+
+    yield from user.open_example("A subdivision")
+    yield from steps("parcels", "adjust")
+    user.click_row(user.table("Observations"), 5, on_box=True)
+    user.find("adjust confidence").setText("0.99")
+    user.session.run(DESIGN)
+    yield from user.settle()
+    yield from steps("adjust", "apply")
+    (boundaries,) = user.project.mapLayersByName("Boundaries")
+    boundaries.startEditing()
+    boundaries.changeAttributeValue(49, boundaries.fields().indexOf("distance"), "21.00")
+    assert boundaries.commitChanges() and all(shown.is_stale for shown in all_shown())
+    yield from steps("adjust")
+    assert "as it rests on Parcel network" in user.verdict
+
+    user.project.write(path := str(user.folder / "lots.qgz"))
+    yield from user.begin()
+    user.iface.addProject(path)
+    yield from user.settle()
+    yield from steps("parcels", "adjust")
+    outcome = user.session.outcome
+    assert (outcome.summary["rejected_count"], outcome.summary["confidence"], len(outcome.left_out)) == (0, 0.99, 1)
+    yield from steps("apply")
+    assert user.panel.banner.level == "good" and "Out of date" not in user.verdict
+    assert [shown.verb.name for shown in all_shown() if shown.group.isVisible()] == ["apply"]
+
+
 def a_project_of_format_1_opens_whole(user):
     user.iface.addProject(shutil.copy(RELEASED / "project-1.qgz", str(user.folder)))
     yield from user.settle()
     assert "The network fits." in user.verdict and len(user.session.settings.left_out) == 1
-    assert (user.session.exaggeration, user.find("adjust confidence").text()) == (5000, "0.99")
+    assert (user.session.scale.value, user.find("adjust confidence").text()) == (5000, "0.99")
     assert [shown.is_live for shown in all_shown()] == [True, False]
     assert all(layer.isValid() and layer.featureCount() for layer in user.project.mapLayers().values())
     before, count = _by(user.layer("points"), "id"), user.project.count()

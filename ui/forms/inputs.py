@@ -6,14 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsMapLayerProxyModel, QgsVectorLayer
+from qgis.core import QgsMapLayerProxyModel
 from qgis.gui import QgsFileWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QWidget
 
 from ...core.catalogue.verb import Input
-from ...core.verbs.reopening import ADJUSTED
-from ..map.shown import all_shown
+from ..layers.sources import Source, adjustments, key_of
 from ..widgets import ask_to_open, button, column, row, tr
 from .options import steady
 
@@ -63,7 +62,7 @@ class LayerPicker(QWidget):
             places = (i for i in range(box.count()) if box.layer(i) is not None and box.layer(i).id() == wanted)
             box.setCurrentIndex(next(places, 0))
 
-    def set_values(self, layers: Sequence[QgsVectorLayer]) -> None:
+    def set_values(self, layers: Sequence[Any]) -> None:
         self._layer_ids = list(dict.fromkeys(layer.id() for layer in layers))
         while len(self._boxes) < len(self._layer_ids):
             self._add_box()
@@ -76,42 +75,34 @@ class LayerPicker(QWidget):
 
 
 class ResultPicker(QWidget):
-    """The adjustments on the map, or a result GeoPackage. It follows the live one until the user chooses another."""
+    """One of the adjustments on the map, or a result GeoPackage."""
 
     chosen = pyqtSignal()
 
     def __init__(self, entry: Input) -> None:
         super().__init__()
         self._entry, self._box = entry, steady(QComboBox())
-        self._files: list[Path] = []
-        self._choice = ""
-        self._box.activated.connect(self._remember)
+        self._listed: list[Source] = []
+        self._box.activated.connect(self.chosen)
         row(self._box, button(f"browse {entry.name}", "…", "", tr("Choose a result GeoPackage"), self._browse), on=self)
         self.setFocusProxy(self._box)
-        self.refresh()
 
-    def refresh(self) -> None:
-        results = [shown for shown in all_shown() if shown.verb.name in ADJUSTED]
-        results.sort(key=lambda shown: shown.is_live == (self._entry.name == "before"))
+    def set_values(self, chosen: Sequence[Source]) -> None:
+        self._listed = [*adjustments(), *(one for one in chosen if isinstance(one, Path))]
         self._box.clear()
-        for title, path in [*((shown.title, shown.package) for shown in results), *((f.name, f) for f in self._files)]:
-            self._box.addItem(title, str(path))
-        self._box.setCurrentIndex(max(self._box.findData(self._choice), 0))
-
-    def _remember(self) -> None:
-        self._choice = self._box.currentData()
-        self.chosen.emit()
+        for one in self._listed:
+            self._box.addItem(one.name if isinstance(one, Path) else one.title, key_of(one))
+        self._box.setCurrentIndex(self._box.findData(key_of(chosen[0])) if chosen else -1)
 
     def _browse(self) -> None:
         if path := ask_to_open(self, tr(self._entry.label), self._entry.formats):
-            self._files.append(path)
-            self._choice = str(path)
-            self.refresh()
+            self.set_values([path])
             self.chosen.emit()
 
     def values(self) -> list[Any]:
-        self.refresh()
-        return [self._box.currentData()] if self._box.count() else []
+        key = self._box.currentData()
+        files = [one for one in self._listed if isinstance(one, Path)]
+        return [one for one in (*adjustments(), *files) if key_of(one) == key]
 
 
 class FilePicker(QgsFileWidget):
@@ -120,8 +111,12 @@ class FilePicker(QgsFileWidget):
         self.setFilter(entry.formats)
         self.chosen = self.fileChanged
 
+    def set_values(self, chosen: Sequence[Source]) -> None:
+        if list(chosen) != self.values():
+            self.setFilePath("".join(map(str, chosen)))
+
     def values(self) -> list[Any]:
-        return [self.filePath()] if self.filePath() else []
+        return [Path(self.filePath())] if self.filePath() else []
 
 
 def picker_for(entry: Input) -> LayerPicker | ResultPicker | FilePicker:

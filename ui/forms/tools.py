@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
-from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QPoint
 from qgis.PyQt.QtWidgets import QComboBox, QGroupBox, QPushButton, QScrollArea, QWidget
 
 from ...core.catalogue import VERBS
 from ...core.catalogue.adjust import ADJUST
 from ...core.catalogue.verb import Verb
+from ..layers.sources import key_of, sources_of
 from ..session import Session
 from ..widgets import column, label, row, scrolling, tooltip, tr
-from .inputs import LayerPicker, ResultPicker, picker_for
+from .inputs import picker_for
 from .options import OptionForm, add_row, folded, form_layout, steady
 
 CADASTRE = ("parcels", "adjust", "apply")
@@ -35,7 +33,7 @@ class VerbForm(QGroupBox):
         for entry in () if verb.reads_network else verb.inputs:
             self.pickers[entry.name] = picker_for(entry)
             add_row(form, tr(entry.label), self.pickers[entry.name], tr(entry.help))
-            self.pickers[entry.name].chosen.connect(lambda *_: session.outdate(verb.name))
+            self.pickers[entry.name].chosen.connect(lambda *_, name=entry.name: self._choose(name))
         layout.addWidget(inputs)
         common, rare = ([option for option in own if option.common == wanted] for wanted in (True, False))
         layout.addWidget(OptionForm(verb.name, common, session.settings, session.selected_points))
@@ -48,14 +46,20 @@ class VerbForm(QGroupBox):
         start.clicked.connect(self._run)
         layout.addLayout(row(None, start))
         session.runner.busy.connect(start.setDisabled)
-        session.changed.connect(self._refresh)
+        for signal in (session.changed, session.spoke):
+            signal.connect(self._refresh)
+        self._refresh()
 
-    def _refresh(self) -> None:
-        for picker in self.findChildren(ResultPicker):
-            picker.refresh()
+    def _choose(self, name: str) -> None:
+        self._session.settings.set_keys(self._verb.name, name, list(map(key_of, self.pickers[name].values())))
+
+    def _refresh(self, *_: object) -> None:
+        sources = sources_of(self._verb, self._session.settings)
+        for name, picker in self.pickers.items():
+            picker.set_values(sources[name])
 
     def _run(self) -> None:
-        self._session.run(self._verb, {name: picker.values() for name, picker in self.pickers.items()})
+        self._session.run(self._verb)
 
 
 class ToolsPage(QScrollArea):
@@ -76,6 +80,8 @@ class ToolsPage(QScrollArea):
         self.choice.currentIndexChanged.connect(self._show)
         self._show()
         session.changed.connect(self._lead_on)
+        session.settings.changed.connect(self._restore)
+        self.choice.activated.connect(lambda: self.open(self.choice.currentData()))
 
     def _lead_on(self) -> None:
         """To the step after the one that was just taken."""
@@ -88,14 +94,12 @@ class ToolsPage(QScrollArea):
     def leads_through_steps(self) -> bool:
         return self.choice.currentData() in CADASTRE
 
-    def open(self, name: str, inputs: dict[str, dict[str, Sequence[QgsVectorLayer]]]) -> None:
-        """``inputs`` are by verb and input."""
-        self.choice.setCurrentIndex(self.choice.findData(name))
-        for verb, layers in inputs.items():
-            for key, several in layers.items():
-                picker = self.forms[verb].pickers[key]
-                if isinstance(picker, LayerPicker):
-                    picker.set_values(several)
+    def open(self, name: str) -> None:
+        self._session.settings.set_tool(name)
+        self._restore()
+
+    def _restore(self) -> None:
+        self.choice.setCurrentIndex(max(self.choice.findData(self._session.settings.tool), 0))
 
     def _show(self) -> None:
         name = self.choice.currentData()

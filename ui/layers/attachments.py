@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shutil
 import sqlite3
+import tempfile
 from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
@@ -36,6 +37,11 @@ def remove_unused(also_used: Iterable[Path]) -> None:
     for path in own_attachments():
         if path.name not in used:
             project.removeAttachedFile(str(path))
+
+
+def temporary_folder() -> Path:
+    """QGIS removes it when it ends."""
+    return Path(tempfile.mkdtemp(prefix="netadjust", dir=QgsProcessingUtils.tempFolder()))
 
 
 def discard_if_temporary(path: Path) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from qgis.core import QgsProcessingContext, QgsVectorLayer
 
@@ -15,9 +15,11 @@ from ...core.reading.headings import fold
 from ...core.reading.opening import open_sheet
 from ...plugin.defaults import defaults_of
 from ...plugin.inputs import take_hold
+from ..map.shown import Shown, all_shown
 from ..settings import Settings
 from ..widgets import tr
 
+_OF_POINTS = ("points", "displacements", "residuals")
 _OF_THESE_POINTS = ("fixed-points", "datum-points", "point-columns", "points-crs", "ellipse-scale")
 
 
@@ -40,10 +42,19 @@ def choose(settings: Settings, name: str, layers: Sequence[QgsVectorLayer]) -> N
         settings.set_option("observation-columns", ",".join(still) or None)
 
 
-def take_prepared(settings: Settings, layers: Mapping[str, QgsVectorLayer]) -> None:
-    """The layers that ``import`` or ``parcels`` made become the input."""
-    inputs = {entry.name: [layers[entry.name]] for entry in ADJUST.inputs if entry.name in layers}
-    settings.start_over(inputs, (_stored_options(layers["points"]) if "points" in layers else None) or {})
+def take_prepared(settings: Settings, new: Shown) -> None:
+    """The layers that ``import`` or ``parcels`` made become the input. Built again, they keep what the user had set."""
+    layers = new.layers
+    options = (_stored_options(layers["points"]) if "points" in layers else None) or {}
+    left_out, in_use = [], set(settings.layer_ids.get("points", ()))
+    former = next((shown for shown in all_shown() if in_use & set(shown.layer_ids)), None)
+    if former and any(new.inputs.values()) and former.verb is new.verb and former.is_of(new.inputs):
+        given, own = _stored_options(former.layers["points"]) or {}, settings.options_of()
+        changed = {name: own.get(name) for name in {*given, *own} if own.get(name) != given.get(name)}
+        options = {name: value for name, value in {**options, **changed}.items() if value is not None}
+        left_out = [[*signature[:-1], layers["observations"].id()] for signature in settings.left_out]
+    settings.start_over({entry.name: [layers[entry.name]] for entry in ADJUST.inputs if entry.name in layers}, options)
+    settings.set_left_out(left_out, quietly=True)
 
 
 def _stored_options(points: QgsVectorLayer) -> dict[str, object] | None:
@@ -57,9 +68,12 @@ def _stored_options(points: QgsVectorLayer) -> dict[str, object] | None:
     return {option.name: value for option, value in values.items() if value != option.default}
 
 
-def selected_points(settings: Settings, adjusted: QgsVectorLayer | None) -> list[str]:
-    if adjusted is not None and adjusted.selectedFeatureCount():
-        return [feature["id"] for feature in adjusted.getSelectedFeatures()]
+def selected_points(settings: Settings) -> list[str]:
+    """In a layer of points of any result, the latest first, or else in the input."""
+    for shown in sorted(all_shown(), key=lambda shown: -shown.serial):
+        for layer in (shown.layers[name] for name in _OF_POINTS if name in shown.layers):
+            if layer.selectedFeatureCount():
+                return [feature["id"] for feature in layer.getSelectedFeatures()]
     given = next((layer for layer in settings.layers_of("points") if layer.selectedFeatureCount()), None)
     if given is None:
         raise InputError(tr("Select points first: on the map, in the points layer or in the tab Points."))

@@ -65,10 +65,18 @@ def dress(layer: QgsVectorLayer) -> None:
         apply_style(layer, style(Look(rules, "id" if is_points and "id" in has else None), {}, {}))
 
 
+def add_to_project(layer: QgsVectorLayer) -> None:
+    """An empty project takes its CRS first, or QGIS would complain that it cannot transform a local plane."""
+    project = QgsProject.instance()
+    if layer.isSpatial() and not any(other.isSpatial() for other in project.mapLayers().values()):
+        project.setCrs(layer.crs())
+    project.addMapLayer(layer, False)
+
+
 def add_group(title: str, layers: Sequence[QgsVectorLayer]) -> QgsLayerTreeGroup:
     project = QgsProject.instance()
     group = project.layerTreeRoot().insertGroup(0, title)
     for layer in layers:
-        project.addMapLayer(layer, False)
+        add_to_project(layer)
         group.addLayer(layer).setExpanded(False)
     return group

@@ -1,9 +1,8 @@
-"""How a result arrives in the layer tree: in the place of the verb's last one, or in a group of its own."""
+"""How a result arrives in the layer tree: in place of the last of its verb and network, or in a new group."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,12 +12,13 @@ from ...core.catalogue import PREPARING
 from ...core.catalogue.verb import Verb
 from ..layers import attachments
 from ..layers.examples import YIELDS
+from ..layers.making import add_to_project
 from ..widgets import tr
 from ..work.outcome import Outcome
 from . import looks
-from .shown import INPUT, LAYER, LIVE, NOTE, OWNER, REPORT, VERB, Shown, all_shown, free_title
+from .shown import INPUT, LAYER, LIVE, NOTE, OWNER, REPORT, SERIAL, VERB, Shown, all_shown, free_title
 
-_ONE_OFF = (*PREPARING, "apply")  # whose results the user may edit, and which never replace each other
+ONE_OFF = (*PREPARING, "apply")  # whose results the user may edit, and which never replace each other
 _TABLES = ("correlations", "covariance")  # the other layers without geometry are in the report
 
 
@@ -27,14 +27,13 @@ def show(outcome: Outcome) -> Outcome:
     if outcome.package.stat().st_size <= attachments.MOST_BYTES:
         package, report = map(attachments.attached, (outcome.package, outcome.report))
         outcome = replace(outcome, package=package, report=report)
-    earlier = next((shown for shown in all_shown() if shown.verb is outcome.verb and shown.is_live), None)
-    if earlier and not is_of(earlier, outcome.layer_ids):
-        earlier.keep(earlier.stated(NOTE), visible=False)
-        earlier = None
+    others = [shown for shown in all_shown() if shown.verb is outcome.verb]
+    earlier = next((shown for shown in others if shown.is_live and shown.is_of(outcome.layer_ids)), None)
     shown = Shown(outcome.verb, outcome.package, earlier.layers if earlier else {})
     group = shown.group or _new_group(outcome.verb)
     _fill(shown, group, outcome)
-    shown.mark(is_stale=False)
+    if not earlier:
+        _tell_apart(shown, [other for other in others if not other.is_of(outcome.layer_ids)])
     _bring_forward(shown, group, is_new=not earlier)
     attachments.remove_unused([outcome.package, outcome.report, *(other.report for other in all_shown())])
     if earlier:
@@ -42,12 +41,19 @@ def show(outcome: Outcome) -> Outcome:
     return outcome
 
 
-def is_of(shown: Shown, layer_ids: Mapping[str, Sequence[str]]) -> bool:
-    """Whether it is a result of this network: the same points, and at least one of the same layers of observations."""
-    own = json.loads(shown.stated(INPUT))
-    return all(
-        not set(own[name]).isdisjoint(layer_ids.get(name, ())) for name in ("points", "observations") if name in own
-    )
+def _note(outcome: Outcome) -> str:
+    """The name of the layer that tells one network from another."""
+    telling = (one for name in ("observations", "layer", "points") for one in outcome.layer_ids.get(name, ()))
+    layer = QgsProject.instance().mapLayer(next(telling, ""))
+    return "" if layer is None else str(layer.name())
+
+
+def _tell_apart(new: Shown, of_other_networks: list[Shown]) -> None:
+    if new.group and new.stated(NOTE) and of_other_networks:
+        new.group.setName(free_title(f"{tr(new.verb.result_title)}, {new.stated(NOTE)}"))
+    for other in of_other_networks:
+        if other.title.startswith(tr(other.verb.result_title)) and other.is_live and "," not in other.title:
+            other.retitle(f"{{}}, {other.stated(NOTE)}")
 
 
 def _new_group(verb: Verb) -> QgsLayerTreeGroup:
@@ -68,10 +74,11 @@ def _fill(shown: Shown, group: QgsLayerTreeGroup, outcome: Outcome) -> None:
             looks.adopt(shown.layers[name], table)
     stated = {
         VERB: outcome.verb.name,
-        LIVE: "no" if outcome.verb.name in _ONE_OFF else "yes",
+        LIVE: "no" if outcome.verb.name in ONE_OFF else "yes",
         REPORT: outcome.report.name,
         INPUT: json.dumps(outcome.layer_ids),
-        NOTE: outcome.survey.observations[0].name if outcome.survey else "",
+        NOTE: _note(outcome),
+        SERIAL: 1 + max([0, *(other.serial for other in all_shown())]),
     }
     for layer in shown.layers.values():
         for key, value in {**stated, OWNER: layer.id()}.items():
@@ -82,9 +89,9 @@ def _add(outcome: Outcome, name: str, group: QgsLayerTreeGroup) -> QgsVectorLaye
     names = [declared.name for declared in outcome.verb.layers]
     declared = outcome.verb.layers[names.index(name)]
     layer = attachments.open_layer(outcome.package, name, tr(declared.title))
-    layer.setReadOnly(outcome.verb.name not in _ONE_OFF)
+    layer.setReadOnly(outcome.verb.name not in ONE_OFF)
     layer.setCustomProperty(LAYER, name)
-    QgsProject.instance().addMapLayer(layer, False)
+    add_to_project(layer)
     above = names[: names.index(name)]
     place = sum(node.layer() is not None and node.layer().customProperty(LAYER) in above for node in group.findLayers())
     node = group.insertLayer(min(place, len(group.children())), layer)
@@ -108,13 +115,15 @@ def _bring_forward(shown: Shown, group: QgsLayerTreeGroup, is_new: bool) -> None
     if not group.children():
         group.parent().removeChildNode(group)
         return
-    groups = QgsProject.instance().layerTreeRoot().findGroups()
-    hidden = [other for other in groups if other.customProperty(YIELDS) and shown.verb.name not in PREPARING]
-    if shown.exaggeration:
-        hidden += [other.group for other in all_shown() if other.verb is not shown.verb and other.exaggeration]
-    for other in filter(None, hidden):
-        other.setItemVisibilityChecked(False)
-        other.setExpanded(False)
+    for other in QgsProject.instance().layerTreeRoot().findGroups():
+        if other.customProperty(YIELDS) and shown.verb.name not in PREPARING:
+            other.setItemVisibilityChecked(False)
+            other.setExpanded(False)
+    for other in (one for one in all_shown() if one.package != shown.package):
+        is_alike = other.verb is shown.verb and other.is_of(shown.inputs)
+        is_superseded = is_alike and shown.verb.name in ONE_OFF and any(shown.inputs.values())
+        if is_superseded or (other.exaggeration and not is_alike):
+            other.hide()
     group.setItemVisibilityCheckedParentRecursive(True)
     if is_new:
         group.setExpanded(False)  # for the view to take notice

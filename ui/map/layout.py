@@ -25,7 +25,7 @@ from qgis.PyQt.QtGui import QColor, QFont
 from ...core.results.shapes import round_down
 from ..widgets import tr
 from ..work.outcome import Outcome
-from .shown import Shown, node_of
+from .shown import Shown, all_shown, node_of
 
 _MAP = (10, 22, 212, 162)  # millimetres on a landscape A4
 _BAR = 50
@@ -41,7 +41,8 @@ def make_layout(shown: Shown) -> QgsPrintLayout:
     names = (shown.title + f" {number}" * (number > 1) for number in range(1, 10**6))
     layout.setName(next(name for name in names if manager.layoutByName(name) is None))
     layout.setCustomProperty(_SHOWS, " ".join(layer.id() for layer in shown.layers.values()))
-    visible = [layer for layer in shown.layers.values() if (node := node_of(layer)) and node.isVisible()]
+    drawn = (layer for one in (shown, *all_shown()) for layer in one.layers.values() if layer.isSpatial())
+    visible = [layer for layer in drawn if (node := node_of(layer)) and node.isVisible()]
     view = _map(layout, visible or list(shown.layers.values()))
     view.setLayers([node.layer() for node in project.layerTreeRoot().findLayers() if node.isVisible() and node.layer()])
     view.setKeepLayerSet(True)
@@ -99,7 +100,7 @@ def _map(layout: QgsPrintLayout, layers: list[QgsVectorLayer]) -> QgsLayoutItemM
     view.setCrs(layers[0].crs())
     box = QgsRectangle(layers[0].extent())
     for layer in layers[1:]:
-        if layer.featureCount() and layer.extent().width() > 0:
+        if layer.featureCount() and layer.extent().width() > 0 and layer.crs() == view.crs():
             box.combineExtentWith(layer.extent())
     view.zoomToExtent(box.buffered(0.08 * max(box.width(), box.height(), 1)))
     return view

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,15 +16,15 @@ from ..widgets import tr
 from . import looks
 
 # The properties. OWNER is the layer's own id, which a duplicate that the user makes does not have.
-VERB, LAYER, OWNER, LIVE, REPORT, INPUT, NOTE = (
-    f"netadjust/{key}" for key in ("verb", "layer", "owner", "live", "report", "input", "note")
+VERB, LAYER, OWNER, LIVE, REPORT, INPUT, NOTE, SERIAL = (
+    f"netadjust/{key}" for key in ("verb", "layer", "owner", "live", "report", "input", "note", "serial")
 )
 _STALE = "netadjust/stale"  # of a group: the words that were added to its name
 
 
 @dataclass
 class Shown:
-    """The layers of one result. The live one of a verb is updated by its next run; a kept one stays as it is."""
+    """The layers of one result. A live one is updated by the next run on its network; a kept one stays as it is."""
 
     verb: Verb
     package: Path
@@ -34,6 +36,25 @@ class Shown:
     @property
     def is_live(self) -> bool:
         return self.stated(LIVE) == "yes"
+
+    @property
+    def layer_ids(self) -> list[str]:
+        return [layer.id() for layer in self.layers.values()]
+
+    @property
+    def inputs(self) -> dict[str, list[str]]:
+        """The ids of the layers that it was made from, which may be those of another result."""
+        return dict(json.loads(self.stated(INPUT)))
+
+    @property
+    def serial(self) -> int:
+        """Greater for a later run."""
+        return int(self.stated(SERIAL))
+
+    def is_of(self, layer_ids: Mapping[str, Sequence[str]]) -> bool:
+        """Whether it is of this network: the same points or layer, and one of the same layers of observations."""
+        own = {name: set(ids) for name, ids in self.inputs.items() if name in ("points", "observations", "layer")}
+        return all(not ids.isdisjoint(layer_ids.get(name, ())) for name, ids in own.items())
 
     @property
     def report(self) -> Path:
@@ -49,6 +70,10 @@ class Shown:
         return str(self.group.name()) if self.group else self.verb.result_title
 
     @property
+    def plain_title(self) -> str:
+        return self.title.removesuffix(self.group.customProperty(_STALE, "") if self.group else "")
+
+    @property
     def exaggeration(self) -> float | None:
         """None also where nothing is drawn, as for levelling without positions."""
         drawn = (layer for layer in self.layers.values() if layer.extent().width() + layer.extent().height() > 0)
@@ -62,22 +87,38 @@ class Shown:
         """In the name of its group, where it is also seen when the panel shows another result."""
         if (group := self.group) and is_stale != self.is_stale:
             added = f" {tr('(out of date)')}" * is_stale
-            group.setName(group.name().removesuffix(group.customProperty(_STALE, "")) + added)
+            group.setName(self.plain_title + added)
             group.setCustomProperty(_STALE, added)
 
-    def keep(self, note: str, visible: bool = True) -> None:
+    def retitle(self, pattern: str) -> None:
+        """The pattern has ``{}`` for the present title."""
+        if group := self.group:
+            was_stale = self.is_stale
+            self.mark(is_stale=False)
+            before, _, after = pattern.partition("{}")
+            group.setName(free_title(before + group.name() + after))
+            self.mark(was_stale)
+
+    def hide(self) -> None:
+        if group := self.group:
+            group.setItemVisibilityChecked(False)
+            group.setExpanded(False)
+
+    def keep(self, note: str) -> None:
         """Leaves its ellipses on the map as grey outlines, to compare the next result with."""
-        self.mark(is_stale=False)
         for name, layer in self.layers.items():
             layer.setCustomProperty(LIVE, "no")
-            if visible and "ellipses" in self.layers and (node := node_of(layer)):
+            if "ellipses" in self.layers and (node := node_of(layer)):
                 node.setItemVisibilityChecked(name == "ellipses")
-        if visible and "ellipses" in self.layers:
+        if "ellipses" in self.layers:
             looks.fade(self.layers["ellipses"])
-        if group := self.group:
-            group.setName(free_title(tr("{} (kept)").format(", ".join(filter(None, [group.name(), note])))))
-            group.setExpanded(False)
-            group.setItemVisibilityChecked(visible)
+        self.retitle(f"{{}}{', ' * bool(note)}{note} {tr('(kept)')}")
+        if self.group:
+            self.group.setExpanded(False)
+
+
+def ids_in(layer_ids: Mapping[str, Sequence[str]]) -> list[str]:
+    return [one for several in layer_ids.values() for one in several]
 
 
 def node_of(layer: QgsVectorLayer) -> QgsLayerTreeLayer | None:

@@ -37,10 +37,11 @@ class DrawingBar(QWidget):
         name.setBuddy(self.slider)
         row(name, self.slider, self.figure, self._show, on=self)
         session.changed.connect(self._refresh)
+        session.rescaled.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
-        value = self._session.exaggeration
+        value = self._session.scale.value
         self.setVisible(value is not None)
         self._show.setVisible("observations" in self._session.layers())
         if value:
@@ -50,8 +51,7 @@ class DrawingBar(QWidget):
             self.figure.setText(f"{value:,.10g}×")
 
     def _slide(self, place: int) -> None:
-        self._session.exaggerate(STEPS[place])
-        self.figure.setText(f"{STEPS[place]:,.10g}×")
+        self._session.scale.choose(STEPS[place])
 
     def _fill_menu(self) -> None:
         self.menu.clear()

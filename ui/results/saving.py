@@ -74,7 +74,7 @@ class SavingBar(QWidget):
     def _open_layout(self) -> None:
         if shown := self._session.shown():
             layout = make_layout(shown)
-            self._session.follow_exaggeration()
+            self._session.scale.follow(self._session.outcome)
             self._session.iface.openLayoutDesigner(layout)
 
 

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-
-from qgis.core import QgsProcessingUtils
 
 from ...core.catalogue.verb import Verb
 from ...core.errors import InputError
@@ -20,6 +17,7 @@ from ...core.reading.sheet import Sheet
 from ...core.reading.survey import Survey, read_survey
 from ...core.results.layer import ResultTable
 from ...core.results.verdict import Verdict
+from ..layers.attachments import temporary_folder
 from ..widgets import tr
 from .leaving import Signature, rows_of, signature_of
 from .request import Request
@@ -39,6 +37,7 @@ class Outcome:
     survey: Survey | None = None
     layer_ids: Mapping[str, list[str]] = field(default_factory=dict)  # of its input
     left_out: list[int] = field(default_factory=list)  # rows of the observations
+    made_from: list[str] = field(default_factory=list)  # the titles of other results
 
     def source_of(self, name: str, row: int) -> tuple[str, Sheet, int]:
         """For a row counted on through all layers of the points or the observations: its layer's id, sheet and row."""
@@ -63,12 +62,15 @@ class Outcome:
 
 
 def perform(request: Request, feedback: Feedback) -> Outcome:
-    folder = Path(tempfile.mkdtemp(prefix="netadjust", dir=QgsProcessingUtils.tempFolder()))
+    folder = temporary_folder()
     package, report = folder / "result.gpkg", folder / "report.html"
     sources, options = request.read(feedback)
     left_out = _leave_out(request, sources, options, feedback) if request.left_out else []
     result = request.verb.run(sources, options, feedback)
     write_targets(result, package, report)
+    survey = result._run.survey
+    if request.verb.name == "design":  # whose own has the values to expect, and not those of the layers
+        survey = read_input(request.verb, sources, options, feedback.muted())
     return Outcome(
         request.verb,
         result.verdict,
@@ -77,9 +79,10 @@ def perform(request: Request, feedback: Feedback) -> Outcome:
         package,
         report,
         dict(result.layers),
-        result._run.survey,
+        survey,
         request.layer_ids,
         left_out,
+        request.titles,
     )
 
 
