@@ -18,7 +18,7 @@ from ..quality.residuals import estimated_errors
 from ..quality.screening import whole_vectors
 from ..start.unfolding import flips, foldable, unfolded
 from ..start.values import Start, start_values
-from .starts import BUDGET, contradicted
+from .starts import BUDGET, SHUFFLES, contradicted
 from .trial import Trials
 
 _GROSS_SD, _GROSS_SHARE = 30, 1e-3  # a gross error exceeds both: in standard deviations, and as a part of its sight
@@ -43,6 +43,7 @@ def best_of_rivals(trials: Trials, prepared: Prepared, found: Estimate | None) -
     if bendable.any():
         search.unfold()
     search.take_mirrors()
+    search.choose_otherwise()
     search.leave_out_suspects()
     if search.best is None:
         return prepared, found
@@ -81,8 +82,10 @@ class _Search:
             return False
         self._tried.append(start.coordinates)
         prepared, best = replace(self.prepared, start=start), self.best
-        if best and not best.is_hopeless and contradicted(prepared).sum() > best.set_aside.sum() + 1:
-            return False
+        if best and not best.is_hopeless:
+            allowed = max(best.set_aside.sum() + 1, contradicted(self.prepared).sum())
+            if contradicted(prepared).sum() > allowed:
+                return False
         found = self._trials.attempt(prepared, self._trials.rejecting)
         if found is None or (best and found.solution.undetermined.sum() > best.solution.undetermined.sum()):
             return False
@@ -92,13 +95,19 @@ class _Search:
         self.prepared, self.best = prepared, found
         return True
 
+    def _is_settled(self) -> bool:
+        """With one gross error at most."""
+        return bool(self.best and not self.best.is_hopeless and _gross(self.best).sum() < 2)
+
     def unfold(self) -> None:
         start = self.prepared.start
         shapes = unfolded(self._network, start.coordinates, self._trials.feedback.tick)
         tries, settled = min(_UNFOLDINGS, _UNFOLDED_POINTS // len(self._network.points)), 0
+        bent = foldable(self._network).any(axis=1)
+        mirrors = {point: place for point, place in start.mirrors.items() if not bent[point]}
         for shape in islice(shapes, tries):
-            self._try(replace(start, coordinates=shape, mirrors={}))
-            settled += bool(self.best and not self.best.is_hopeless and _gross(self.best).sum() < 2)
+            self._try(replace(start, coordinates=shape, mirrors=mirrors))
+            settled += self._is_settled()
             if settled > _CONFIRMATIONS:
                 return
 
@@ -110,6 +119,13 @@ class _Search:
                 coordinates, others = start.coordinates.copy(), dict(start.mirrors)
                 coordinates[point] = others.pop(point)
                 self._try(replace(start, coordinates=coordinates, mirrors=others))
+
+    def choose_otherwise(self) -> None:
+        """In another order, other points take a mirror solution or a guess."""
+        for shuffle in range(1, 1 + min(_MIRRORS, BUDGET // len(self._network.observations))):
+            start = self.prepared.start
+            if (start.mirrors or start.guessed.any()) and not self._is_settled():
+                self._try(start_values(self._network, self._trials.muted, shuffle=SHUFFLES + shuffle))
 
     def leave_out_suspects(self) -> None:
         observations = self._network.observations

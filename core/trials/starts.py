@@ -18,12 +18,12 @@ from ..start.trust import relative_misfits
 from ..start.values import start_values
 
 BUDGET = 30_000  # observations, summed over all attempts
-_SHUFFLES = 3
+SHUFFLES = 3
 
 
 def with_best_start(prepared: Prepared, feedback: Feedback) -> Prepared:
     network = prepared.network
-    shuffles = min(BUDGET // len(network.observations), _SHUFFLES) if prepared.start.computed else 0
+    shuffles = min(BUDGET // len(network.observations), SHUFFLES) if prepared.start.computed else 0
     for shuffle in range(1, shuffles + 1):
         against = contradicted(prepared).sum()
         if against <= (0 if prepared.start.mirrors else 1):

@@ -52,8 +52,8 @@ def test_a_blunder_that_cannot_be_located_leaves_rivals_in_the_verdict():
 
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_zenith_angle_decides_between_two_places_in_the_plane(side):
-    net = Net({"A": (0, 0, 0), "B": (200, 0, 5), "C": (60, 300, 0), "P": (90, 70 * side, 40)}, noise=0).fix(*"ABC")
-    net.forget_approximations().observe("distance", "AP", "BP").observe("zenith", "AP", "BP", "CP")
+    net = Net({"A": (0, 0, 0), "B": (200, 0, 1), "C": (60, 300, 0), "P": (90, 70 * side, 3)}, noise=0).fix(*"ABC")
+    net.forget_approximations().observe("distance", "AP", "BP").observe("zenith", "AP", "BP", "CP", sd=10)
     assert net.worst_error(net.run(outliers="snoop"), AXES) < 1e-5
 
 
