@@ -103,8 +103,8 @@ class _Search:
         start = self.prepared.start
         shapes = unfolded(self._network, start.coordinates, self._trials.feedback.tick)
         tries, settled = min(_UNFOLDINGS, _UNFOLDED_POINTS // len(self._network.points)), 0
-        bent = foldable(self._network).any(axis=1)
-        mirrors = {point: place for point, place in start.mirrors.items() if not bent[point]}
+        bent = foldable(self._network)
+        mirrors = {point: place for point, place in start.mirrors.items() if not bent[point].any()}
         for shape in islice(shapes, tries):
             self._try(replace(start, coordinates=shape, mirrors=mirrors))
             settled += self._is_settled()
