@@ -85,7 +85,8 @@ class Sheet:
         ]
         others = [f"'{name}'" for name in self.table.columns if name not in roles]
         rest = f"; not used, only carried over: {listed(others, 20)}" if others else ""
-        self.feedback.note(f"{self.name}: {counted(len(self), 'row')}, with the columns {', '.join(used)}{rest}.")
+        known = f", with the columns {', '.join(used)}" if used else ""
+        self.feedback.note(f"{self.name}: {counted(len(self), 'row')}{known}{rest}.")
 
     def missing(self, what: str) -> None:
         found = listed((f"'{name}'" for name in self.table.columns), 20) or "none"

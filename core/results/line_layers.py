@@ -18,14 +18,10 @@ _CARRIED_ROLES = ("set", "face", "hi", "ht", "use", "hold", "group", "plan", "le
 
 
 def observations_table(adjustment: Adjustment, causes: np.ndarray) -> ResultTable:
-    network, solution, residuals = adjustment.network, adjustment.solution, adjustment.residuals
-    observations, units = network.observations, adjustment.units
+    network, residuals = adjustment.network, adjustment.residuals
+    observations = network.observations
     names = np.append(network.points.ids, np.full(1, None))
     station, target, back = observations.ends.T
-    adjusted = observations.value + residuals.residual
-    sd_adjusted = np.sqrt(solution.redundancy.adjusted_cofactor * adjustment.variance_used)
-    as_coordinate = np.where(observations.attribute("vertical"), units.height.factor, units.coordinate.factor)
-    in_own_unit = np.where(target < 0, units.length.factor / as_coordinate, 1)  # an observed coordinate keeps its unit
     weight = adjustment.estimate.weight
     values = {
         "obs_id": observations.ids,
@@ -34,12 +30,9 @@ def observations_table(adjustment: Adjustment, causes: np.ndarray) -> ResultTabl
         "to_id": names[target],
         "back_id": names[back],
         "more_ids": _more_names(network),
-        "observed": observations.value * in_own_unit,
-        "adjusted": np.where(observations.turning & (observations.value >= 0), positive(adjusted), adjusted)
-        * in_own_unit,
+        **_readings(adjustment),
         "residual": residuals.residual,
         "sd": adjustment.estimate.sd,
-        "sd_adj": np.where(observations.hold & observations.use, 0, np.where(observations.use, sd_adjusted, np.nan)),
         "redundancy": residuals.redundancy,
         "w": residuals.w,
         "tau": residuals.tau,
@@ -61,6 +54,21 @@ def observations_table(adjustment: Adjustment, causes: np.ndarray) -> ResultTabl
         areas=observations.attribute("power") == 2,
         carried=carried_columns(adjustment.survey.observations, observations.source_row, _CARRIED_ROLES),
     )
+
+
+def _readings(adjustment: Adjustment) -> dict[str, np.ndarray]:
+    observations, units = adjustment.network.observations, adjustment.units
+    adjusted = observations.value + adjustment.residuals.residual
+    adjusted = np.where(observations.turning & (observations.value >= 0), positive(adjusted), adjusted)
+    sd_adjusted = np.sqrt(adjustment.solution.redundancy.adjusted_cofactor * adjustment.variance_used)
+    as_coordinate = np.where(observations.attribute("vertical"), units.height.factor, units.coordinate.factor)
+    is_coordinate = observations.ends[:, 1] < 0  # which keeps its unit
+    in_own_unit = np.where(is_coordinate, units.length.factor / as_coordinate, 1)
+    return {
+        "observed": observations.value * in_own_unit,
+        "adjusted": adjusted * in_own_unit,
+        "sd_adj": np.where(observations.use, np.where(observations.hold, 0, sd_adjusted), np.nan),
+    }
 
 
 def _more_names(network: Network) -> np.ndarray:

@@ -26,23 +26,24 @@ class Normals:
         unknowns, design = state.equations.unknowns, state.design
         rows = unknowns.bordered_rows
         self._root, self.slack = np.zeros((2, len(rows)))
+        self._border: sparse.spmatrix | None = None
         if len(rows):
             self._split_weights(weights.diagonal())
-        matrix = normal_product(design, self._weights)
-        if len(rows):
             place = sparse.csr_matrix(
                 (np.ones(len(rows)), (unknowns.multiplier, np.arange(len(rows)))), (unknowns.size, len(rows))
             )
             border = place @ scale_rows(design[rows], self._root)
-            matrix = matrix + border + border.T - place @ sparse.diags(self.slack) @ place.T
-        self._lower, self._diagonal = lower_triangle(matrix), matrix.diagonal()
+            self._border = border + border.T - place @ sparse.diags(self.slack) @ place.T
 
     @property
-    def matrix(self) -> sparse.spmatrix:
-        return self._lower + sparse.triu(self._lower.T, 1)
+    def matrix(self) -> sparse.csr_matrix:
+        """Formed anew each time, for it is seldom needed twice and would take memory for as long as the factor."""
+        matrix = normal_product(self.state.design, self._weights)
+        return matrix if self._border is None else matrix + self._border
 
     def times(self, columns: np.ndarray) -> np.ndarray:
-        return self._lower @ columns + self._lower.T @ columns - self._diagonal[:, None] * columns
+        product = self.state.design.T @ (self._weights @ (self.state.design @ columns))
+        return product if self._border is None else product + self._border @ columns
 
     def _split_weights(self, weight: np.ndarray) -> None:
         """``slack`` is the weight that a row enters with over the rest of its weight: 0 when it is held."""
@@ -68,12 +69,14 @@ class Normals:
 
     def factorise(self, pins: np.ndarray, tick: Callable[[], None], damping: float = 0.0) -> Factor:
         unknowns = self.state.equations.unknowns
-        lower = self._lower + sparse.diags(damping * unknowns.is_coordinate) if damping else self._lower
+        lower = lower_triangle(self.matrix)
+        if damping:
+            lower = lower + sparse.diags(damping * unknowns.is_coordinate)
         return Factor(unknowns.tree, lower, pins, tick)
 
     def weakest_pivot(self, factor: Factor) -> float:
         """The smallest pivot against what its point is observed with, on a scale where below 1 is suspicious."""
-        unknowns, diagonal = self.state.equations.unknowns, self._diagonal
+        unknowns, diagonal = self.state.equations.unknowns, factor.diagonal
         traces = unknowns.spread(diagonal).sum(axis=1)
         rounding = 1e-10 * traces.max(initial=0)
         limit = np.where(unknowns.is_coordinate, np.maximum(1e-6 * traces[unknowns.point], rounding), 1e-6 * diagonal)

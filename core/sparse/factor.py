@@ -51,6 +51,7 @@ class Factor:
         self._blocks: list[tuple[np.ndarray, np.ndarray]] = []  # for each front: L11, packed, and F21 L11⁻ᵀ
         self._is_null = is_null
         lower = lower_triangle(matrix)
+        self.diagonal = lower.diagonal()  # of the matrix
         places, bounds = tree.entries(lower)
         updates: dict[int, np.ndarray] = {}
         for number, front in enumerate(tree.fronts):

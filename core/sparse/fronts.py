@@ -68,7 +68,8 @@ class FrontTree:
 
     def __init__(self, pattern: sparse.spmatrix, starts: np.ndarray, signs: np.ndarray) -> None:
         self.size: int = pattern.shape[0]
-        self.pattern = lower_triangle(pattern)
+        lower = lower_triangle(pattern)
+        self.pattern = sparse.csc_matrix((np.ones(lower.nnz, bool), lower.indices, lower.indptr), lower.shape)
         stops = np.r_[starts[1:], self.size]
         owner = np.repeat(np.arange(len(starts)), stops - starts) if self.size else starts
         children: list[list[int]] = [[] for _ in starts]
