@@ -20,7 +20,7 @@ def scenes():
     for wanted in JOB["scenes"].split():
         module_name, _, name = wanted.partition(".")
         module = importlib.import_module(module_name)
-        for key, scene in vars(module).items():
+        for key, scene in list(vars(module).items()):
             is_scene = inspect.isgeneratorfunction(scene) and scene.__module__ == module_name and key[0] != "_"
             if is_scene and name in ("", key):
                 yield f"{module_name}.{key}", scene
