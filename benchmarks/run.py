@@ -174,11 +174,11 @@ def shapes() -> Rows:
 
 
 def plans() -> Rows:
-    yield ["100,000 lots, with plans and conditions", "Plans", "Observations", "Rejected", "CPU s", "GB"]
-    for lots_a_plan, method in ((0, "flag"), (25, "flag"), (25, "snoop")):
-        got = measure([sys.executable, HERE / "plans.py", 100_000, lots_a_plan, f"outliers={method}"])
+    yield ["Lots, with conditions", "Plans", "Observations", "Rejected", "CPU s", "GB"]
+    for lots, lots_a_plan in ((10_000, 25), (100_000, 25), (100_000, 0)):
+        got = measure([sys.executable, HERE / "plans.py", lots, lots_a_plan, "outliers=snoop"])
         counts = (f"{got[key]:,}" for key in ("plans", "observations", "rejected_count"))
-        yield [f"`{method}`", *counts, f"{got['seconds']:.1f}", f"{got['gigabytes']:.1f}"]
+        yield [f"{lots:,}", *counts, f"{got['seconds']:.1f}", f"{got['gigabytes']:.1f}"]
 
 
 def printed_by(script: str, *arguments: int) -> Rows:
