@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from ..catalogue.loops import LOOPS
+from ..closing.closures import Closures, Condition
+from ..closing.traverses import traverses
 from ..feedback import Feedback, counted, listed
-from ..loops.closures import Closures, Condition
-from ..loops.traverses import traverses
 from ..model.network import Network
 from ..options import Options
 from ..preparation import Prepared

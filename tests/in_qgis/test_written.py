@@ -7,7 +7,15 @@ from xml.etree import ElementTree
 
 import pytest
 from netadjust import core
-from qgis.core import QgsExpression, QgsExpressionContext, QgsExpressionContextUtils, QgsMapSettings, QgsVectorLayer
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
+    QgsMapSettings,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QSize
 
 
 def expressions_in(qml):
@@ -46,6 +54,8 @@ def test_every_expression_in_the_styles_can_be_evaluated(name, root, tmp_path, p
     evaluated = 0
     for table, qml in styles:
         layer, settings = QgsVectorLayer(f"{path}|layername={table}"), QgsMapSettings()
+        settings.setOutputSize(QSize(800, 600))
+        settings.setExtent(QgsRectangle(0, 0, 800, 600))
         context = QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(layer))
         context.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
         for text in set(expressions_in(qml)):
