@@ -87,7 +87,7 @@ def test_curves_measures_and_field_types_survive(processing, project, tmp_path, 
     assert moved.fields().field("code").length() == 5
     first, second = moved.getFeatures()
     assert [first[field.name()] for field in layer.fields()] == cells
-    assert first.geometry().asWkt(1) == shape.format(500001, 500006, 500011)
+    assert first.geometry().asWkt(1).replace(" ZM", "ZM") == shape.format(500001, 500006, 500011)
     assert first["area_new"] == pytest.approx(first.geometry().area(), rel=1e-4)
     assert second.geometry().isEmpty()
     beside_the_apex = QgsFeatureRequest(QgsRectangle(500005, 5500023, 500007, 5500025))
