@@ -1,11 +1,12 @@
 # QGIS's Python is the system's, whatever is first on the PATH.
 SYSTEM_PYTHON := /usr/bin/python3
+OLDEST_PYTHON ?= python3.9
 CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/netadjust
 CURRENT := $(CACHE)/current
 WITH_QGIS := $(CACHE)/qgis
 QGIS_PYTEST := OPENBLAS_NUM_THREADS=1 PROJ_DATA=/usr/share/proj $(WITH_QGIS)/bin/python -m pytest -q
 
-.PHONY: demo test lint test-core test-core-on-qgis-libraries test-qgis test-qgis-ltr zip screenshots bench system environments
+.PHONY: demo test lint test-core test-core-on-qgis-libraries test-qgis test-qgis-ltr test-oldest zip screenshots bench system environments
 
 demo: system
 	QT_QPA_PLATFORM=offscreen $(SYSTEM_PYTHON) tools/demo.py demo
@@ -33,6 +34,11 @@ test-qgis: environments
 
 test-qgis-ltr:
 	sh tools/test_in_debian13.sh "$(CACHE)/trixie"
+
+test-oldest:
+	$(OLDEST_PYTHON) -m venv $(CACHE)/oldest
+	$(CACHE)/oldest/bin/pip install --quiet numpy==1.20.1 scipy==1.5.4 shapely==1.7.1 pyproj==3.2.0 pytest
+	OPENBLAS_NUM_THREADS=1 $(CACHE)/oldest/bin/python -m pytest -q --ignore tests/in_qgis
 
 zip:
 	$(SYSTEM_PYTHON) tools/make_zip.py dist

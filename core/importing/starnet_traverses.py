@@ -116,7 +116,8 @@ class Traverses:
     def _to_azimuth(self, rows: list[int], bearing: float, sense: int) -> None:
         """For an angle that is turned from a fixed bearing, or to one."""
         cells = self._job.cells
-        if rows and cells["type"][row := rows[0]] == "angle":
+        if rows and cells["type"][rows[0]] == "angle":
+            row = rows[0]
             self._shots.from_bearings[row] = angle = cells["value"][row]
             cells["type"][row], cells["value"][row] = "azimuth", (bearing + sense * angle) % math.tau
 

@@ -157,7 +157,7 @@ def _wide_entries(sheet: Sheet, wide: list[str], rows: np.ndarray) -> list[Entry
 
 
 def _holds_fractions(column: np.ndarray) -> bool:
-    return bool((cells.numbers(column).values % 1 > 0).any())
+    return bool((np.nan_to_num(cells.numbers(column).values) % 1 > 0).any())
 
 
 def _is_written_angle(text: str) -> bool:
@@ -205,7 +205,7 @@ def _could_be_slope_distances(sheet: Sheet, entries: list[Entry]) -> bool:
     return bool(
         in_capitals
         or sheet.stated_unit("sd", METRES)
-        or 2 * len(set(values[values % 1 > 0].round(2))) > len(values) + 2
+        or 2 * len(set(values[np.nan_to_num(values) % 1 > 0].round(2))) > len(values) + 2
     )
 
 

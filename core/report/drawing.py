@@ -171,7 +171,7 @@ def plan(canvas: Canvas, parts: list[str], bars: list[Bar], legend: list[tuple[s
 
 def bar_chart(names: np.ndarray, values: np.ndarray, limits: np.ndarray, alarming: np.ndarray, unit: str) -> str:
     """A bar for each name, in front of the band from minus to plus its limit."""
-    reach = max(float(np.nanmax(np.abs([values, limits]), initial=0)), 1e-6)
+    reach = max(float(np.fmax.reduce(np.abs([values, limits]), axis=None, initial=0)), 1e-6)
     zero, per_unit, step = 120, 105 / reach, min((WIDTH - 3 * MARGIN) / len(names), 48)
     parts, tick = [], round_down(reach)
     for level in (-tick, 0, tick):

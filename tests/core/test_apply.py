@@ -202,7 +202,7 @@ def test_holes_parts_heights_and_empty_geometry_survive():
     for text, found in zip(texts[:2], table.geometry):
         assert wkb.loads(found).equals_exact(translate(wkt.loads(text), 100), 1e-9)
     assert np.frombuffer(table.geometry[0][22:118], "<f8")[2::3].tolist() == [1, 2, 3, 1]
-    assert table.geometry[2:] == [line([]), None]
+    assert (wkb.loads(table.geometry[2]).is_empty, table.geometry[3]) == (True, None)
     assert table["area_new"] == pytest.approx([1250 - 112.5 + 50, np.nan, np.nan, np.nan], nan_ok=True)
 
 

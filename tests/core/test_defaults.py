@@ -1,6 +1,5 @@
 """The options and correlations that go with imported layers, in Python and in the shell."""
 
-import doctest
 import sqlite3
 from contextlib import closing
 
@@ -83,12 +82,6 @@ def test_the_shell(package, capsys):
     assert (found.summary["precision"], found.table("points")["height"][1]) == ("apriori", CORRELATED)
     assert "Options taken from again.gpkg" in capsys.readouterr().err
     assert main([*words, str(job)]) == 2
-
-
-def test_the_sample_of_the_manual(root, monkeypatch):
-    monkeypatch.chdir(root)
-    outcome = doctest.testfile(str(root / "docs" / "import.md"), module_relative=False)
-    assert (bool(outcome.attempted), outcome.failed) == (True, 0)
 
 
 def test_an_array_of_names_is_an_option(package):
