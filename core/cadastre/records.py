@@ -173,7 +173,7 @@ def _check_angle_unit(sheet: Sheet, azimuth: np.ndarray, chords: np.ndarray, uni
             f"as {best}. Set the option 'angle-unit' to {best}."
         )
     plain = np.unique(cells.numbers(sheet.table[sheet.columns["azimuth"]]).values)
-    plain = plain[np.round(plain * 1e4) % 1e4 > 0]
+    plain = plain[np.round(np.nan_to_num(plain) * 1e4) % 1e4 > 0]
     if unit.name == "deg" and len(plain) >= 15 and np.isfinite(angles.unpack(plain)).all():
         sheet.feedback.warn(
             f"{sheet.name}: the bearings are read as decimal degrees, but all look like ddd.mmss. If they are, set the "
