@@ -83,5 +83,5 @@ def pair_cofactors(solution: Solution, points: Covariances, pairs: np.ndarray) -
 
 def _without_noise(entries: list[np.ndarray]) -> list[np.ndarray]:
     """Rounding leaves a trace of a variance that the datum takes, and that would get an ellipse and an azimuth."""
-    noise = 1e-14 * max(np.nanmax(entry, initial=0) for entry in entries)
+    noise = 1e-14 * max(np.fmax.reduce(entry, initial=0) for entry in entries)
     return [np.where(np.abs(entry) < noise, 0, entry) for entry in entries]

@@ -46,11 +46,11 @@ def external_reliability(solution: Solution, mdb: np.ndarray) -> Reliability:
         worst[points] = sizes.max(axis=0)
     else:
         np.maximum.at(worst, places[sizes > 0], sizes[sizes > 0])
-    largest = (np.arange(len(sizes)), sizes.argmax(axis=1))
-    shift = sizes[largest]
+    shift = sizes.max(axis=1)
+    first = (sizes >= (1 - 1e-6) * shift[:, None]).argmax(axis=1)  # so that rounding does not choose among equals
     return Reliability(
         shift=np.where(np.isfinite(mdb), shift, np.nan),
-        point=np.where(shift > 0, places[largest], -1),
+        point=np.where(shift > 0, places[np.arange(len(shift)), first], -1),
         worst=np.where(worst[:-1] > 1e-12, worst[:-1], np.nan),
         complete=complete,
     )
