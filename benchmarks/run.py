@@ -199,6 +199,9 @@ def deformation() -> Rows:
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package does not compile its source at every start
+    with tempfile.TemporaryDirectory() as warming:
+        shell(area(16), Path(warming))
     everything = (core, command, qgis, panel, options, blunders, shapes, plans, parcels, deformation, million)
     sections = {section.__name__: section for section in everything}
     for title in sys.argv[1:] or list(sections)[:-1]:

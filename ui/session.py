@@ -58,8 +58,10 @@ class Session(QObject):
         self.outcome = None
         self.error = self.settings.load()
         shown = next((shown for shown in all_shown() if shown.package.name == self.settings.current), None)
-        with suppress(NetadjustError):  # its file is gone
+        try:
             self.outcome = Outcome.saved(shown.verb, shown.package, shown.report) if shown else None
+        except NetadjustError as fault:
+            self.error = str(fault)
         self.staleness.begin_with(self.outcome)
         self._announce()
 
@@ -115,9 +117,8 @@ class Session(QObject):
         if verb.reads_network:
             options, left_out = {**self.settings.options_of(), **options}, self.settings.left_out
         for name in {"before", "after"} & set(inputs):  # from now on, whatever happens to the layer tree
-            self.settings.set_keys(
-                verb.name, name, list(map(key_of, inputs[name])) * all(inputs.values()), quietly=True
-            )
+            if all(inputs.values()):
+                self.settings.set_keys(verb.name, name, list(map(key_of, inputs[name])), quietly=True)
         self.runner.stop()
         try:
             request = Request(verb, inputs, {OPTION: self.scale.value if hold else None, **options}, left_out)
@@ -188,9 +189,7 @@ class Session(QObject):
 
     def tick(self, row: int, ticked: bool) -> None:
         if self.outcome:
-            signature = self.outcome.signature(row)
-            others = [other for other in self.settings.left_out if other != signature]
-            self.settings.set_left_out(others if ticked else [*others, signature])
+            self.settings.leave_out(self.outcome.signature(row), not ticked)
 
     def keep(self) -> None:
         if (shown := self.shown()) and self.outcome:

@@ -104,6 +104,10 @@ class Settings(QObject):
             ] + signatures
             self._save("" if quietly else LEFT_OUT)
 
+    def leave_out(self, signature: list[Any], wanted: bool) -> None:
+        self._stored.left_out = [one for one in self._stored.left_out if one != signature] + [signature] * wanted
+        self._save(LEFT_OUT)
+
     def keys_of(self, verb: str, name: str) -> list[str]:
         return list(self._stored.tools.get(f"{verb} {name}", ()))
 
