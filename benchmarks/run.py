@@ -122,11 +122,11 @@ def qgis() -> Rows:
         own = shell(area(100_000), Path(name))
         yield ["Shell, to a GeoPackage", f"{own['wall']:.1f}", f"{own['gigabytes']:.1f}", ""]
         task = [QGIS_PYTHON, HERE / "in_qgis.py", name]
-        for outputs, label in (("package", "QGIS, to a GeoPackage"), ("layers", "QGIS, to scratch layers")):
+        for outputs, label in (("package", "Processing, to a GeoPackage"), ("layers", "Processing, to scratch layers")):
             figures = measure([*task, outputs])
             yield [label, f"{figures['wall']:.1f}", f"{figures['gigabytes']:.1f}", f"{figures['freeze']:.1f}"]
         delays = [measure([*task, "package", share * own["wall"]])["cancel"] for share in (0.05, 0.15, 0.3, 0.5)]
-        yield ["QGIS, the slowest of four cancels", f"{max(delays):.1f}", "", ""]
+        yield ["Processing, the slowest of four cancels", f"{max(delays):.1f}", "", ""]
 
 
 def panel() -> Rows:
