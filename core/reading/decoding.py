@@ -45,7 +45,7 @@ def read_text(path: Path, encoding: str | None, feedback: Feedback) -> str:
             )
         return text
     raise InputError(
-        f"{path.name} is not text in a known encoding. Save it as CSV in UTF-8, or set the option 'encoding'."
+        f"{path.name} is not text in a known encoding. Save it as plain text in UTF-8, or set the option 'encoding'."
     )
 
 
