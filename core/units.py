@@ -56,6 +56,11 @@ class Units:
 METRIC = Units(*map(Unit.of, ("m", "m", "m", "mm", "deg", "arcsec")))
 
 
+def angle_sd_unit(asked: str | None, angle: str) -> Unit:
+    """The one that was asked for; for anything else, such as 'auto', the one that goes with the unit of the angles."""
+    return Unit.of(asked if asked is not None and asked in RADIANS else "mgon" if angle == "gon" else "arcsec")
+
+
 def wrap(angle: np.ndarray) -> np.ndarray:
     """The same angles between minus and plus half a circle."""
     return angle - math.tau * np.rint(angle / math.tau)

@@ -17,7 +17,6 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingUtils,
     QgsProperty,
-    QgsProviderRegistry,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
@@ -30,6 +29,7 @@ from ..core.reading.package import contents, is_geopackage
 from ..core.reading.source import TextFile, is_text_file, layer_for
 from ..core.table import Table
 from .defaults import defaults_of, sd_unit_of
+from .files import file_of
 from .parameters import crs_definition
 
 Reader = Callable[[Callable[[], None]], Any]
@@ -46,7 +46,7 @@ def take_hold(value: Any, verb: Verb, entry: Input, context: QgsProcessingContex
     if isinstance(value, QgsProperty):
         value = value.value(context.expressionContext())[0]
     if entry.is_path:
-        return lambda _: Path(_file_of(value) if isinstance(value, QgsVectorLayer) else value)
+        return lambda _: file_of(value) if isinstance(value, QgsVectorLayer) else Path(value)
     layer = _layer(value, verb, entry, context)
     if layer is None:
         return lambda _: TextFile(Path(value))
@@ -97,17 +97,13 @@ def _types(layer: QgsVectorLayer) -> dict[str, str]:
     for field in layer.fields():
         kind = _TYPES.get(int(getattr(field.type(), "value", field.type())), "TEXT")
         types[field.name()] = f"TEXT({field.length()})" if kind == "TEXT" and field.length() > 0 else kind
-    if is_geopackage(_file_of(layer)):
+    if is_geopackage(file_of(layer)):
         types.update({layer.fields()[index].name(): "KEY" for index in layer.primaryKeyAttributes()})
     return types
 
 
 def _name(layer: QgsVectorLayer) -> str:
-    return str(layer.name() or Path(_file_of(layer)).name or "the layer")
-
-
-def _file_of(layer: QgsVectorLayer) -> str:
-    return str(QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path") or "")
+    return str(layer.name() or file_of(layer).name or "the layer")
 
 
 def _features_of(
@@ -123,8 +119,8 @@ def _features_of(
 
 def _text_file(layer: QgsVectorLayer) -> TextFile | None:
     """The file behind a layer, if it is text that the core can read unaided. QGIS would read 007 as 7."""
-    path, is_delimited = _file_of(layer), layer.providerType() == "delimitedtext"
-    if not ((is_delimited or is_text_file(path)) and Path(path).is_file()):
+    path, is_delimited = file_of(layer), layer.providerType() == "delimitedtext"
+    if not ((is_delimited or is_text_file(path)) and path.is_file()):
         return None
     items = layer.source().partition("?")[2].split("&") if is_delimited else []
     settings = {key: unquote(value) for key, _, value in (item.partition("=") for item in items)}
@@ -144,7 +140,7 @@ def _text_file(layer: QgsVectorLayer) -> TextFile | None:
     keys = {"east": "xField", "north": "yField", "height": "zField"}
     roles = {role: settings[key] for role, key in keys.items() if settings.get(key)}
     encoding = settings["encoding"] if settings.get("encoding", "system").lower() not in ("utf-8", "system") else None
-    return TextFile(Path(path), _name(layer), crs_definition(layer.crs()), encoding, roles)
+    return TextFile(path, _name(layer), crs_definition(layer.crs()), encoding, roles)
 
 
 def _untyped_twin(layer: QgsVectorLayer, context: QgsProcessingContext) -> QgsVectorLayer:

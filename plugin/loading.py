@@ -19,10 +19,14 @@ _RANK = "netadjust/rank"
 _waiting: list[Placer] = []  # QGIS keeps no Python reference to a post-processor
 
 
-def apply_style(layer: QgsMapLayer, qml: str) -> None:
+def document_of(qml: str) -> QDomDocument:
     document = QDomDocument()
     document.setContent(qml)
-    layer.importNamedStyle(document)
+    return document
+
+
+def apply_style(layer: QgsMapLayer, qml: str) -> None:
+    layer.importNamedStyle(document_of(qml))
     layer.triggerRepaint()
 
 

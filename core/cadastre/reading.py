@@ -16,7 +16,7 @@ from ..reading.positions import METRE, Positions, read_positions
 from ..reading.sheet import Sheet
 from ..reading.vocabulary import POINTS, Vocabulary
 from ..table import Table
-from ..units import RADIANS, Unit, Units
+from ..units import RADIANS, Unit, Units, angle_sd_unit
 from .dimensions import as_north_east
 from .drawing import Drawing
 from .fabric import broken_rows, end_vertices
@@ -113,6 +113,5 @@ def _computation(
 def _units(sheet: Sheet, drawn: np.ndarray, crs: Crs | None, options: Options) -> Units:
     coordinate = crs.unit if crs else METRE
     angle = "gon" if sheet.stated_unit("azimuth", RADIANS) == "gon" else options["angle-unit"]
-    angle_sd = options["angle-sd-unit"].replace("auto", "mgon" if angle == "gon" else "arcsec")
-    others = map(Unit.of, (options["length-sd-unit"], angle, angle_sd))
+    others = Unit.of(options["length-sd-unit"]), Unit.of(angle), angle_sd_unit(options["angle-sd-unit"], angle)
     return Units(coordinate, coordinate, length_unit(sheet, drawn, options["length-unit"], coordinate), *others)

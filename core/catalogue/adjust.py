@@ -40,7 +40,6 @@ CHOSEN = (
     ),
 )
 
-_AXES = ("east", "north", "height")
 DISTORTION = Layer(
     "distortion",
     "Distortion ellipse",
@@ -60,7 +59,7 @@ FULL_POINTS = Layer(
     tuple(
         field
         for field in schema.POINTS.fields
-        if field.name in {"id", *(prefix + axis for axis in _AXES for prefix in ("", "d_", "sd_"))}
+        if field.name in {"id", *(prefix + axis for axis in schema.AXES for prefix in ("", "d_", "sd_"))}
     ),
     visible=False,
 )

@@ -7,8 +7,6 @@ from ..results import schema
 from ..results.schema import Field, Layer
 from .verb import Input, Verb
 
-_AXES = ("east", "north", "height")
-
 DISPLACEMENTS = Layer(
     "displacements",
     "Displacements",
@@ -17,13 +15,13 @@ DISPLACEMENTS = Layer(
         Field("id", "Point", "text"),
         Field("status", "Status", "text"),
         Field("moved", "Moved", decimals=0),
-        *(Field(f"d_{axis}", f"Move {axis}", "length_sd") for axis in _AXES),
+        *(Field(f"d_{axis}", f"Move {axis}", "length_sd") for axis in schema.AXES),
         Field("distance", "Horizontal move", "length_sd"),
         Field("direction", "Direction of the move", "angle", 1),
         Field("test", "Test (moved above 1)", decimals=2),
-        *(Field(f"rel_{axis}", f"Move {axis} against the others", "length_sd") for axis in _AXES),
+        *(Field(f"rel_{axis}", f"Move {axis} against the others", "length_sd") for axis in schema.AXES),
         Field("detectable", "Detectable move", "length_sd"),
-        *(Field(f"sd_{axis}", f"SD {axis}", "length_sd") for axis in _AXES),
+        *(Field(f"sd_{axis}", f"SD {axis}", "length_sd") for axis in schema.AXES),
         Field("a", "Confidence ellipse a", "length_sd"),
         Field("b", "Confidence ellipse b", "length_sd"),
         Field("azimuth", "Azimuth of a", "angle", 0),

@@ -2,7 +2,7 @@
 
 from ..options import Option, choice
 from ..results import schema
-from ..results.schema import Field, Layer
+from ..results.schema import AXES, Field, Layer
 from .verb import Input, Verb
 
 _ORIGIN = (Field("file", "File", "text"), Field("line", "Line", decimals=0), Field("note", "Note", "text"))
@@ -19,7 +19,7 @@ POINTS = Layer(
         Field("height", "Height", "height"),
         Field("fix", "Fixed", "text"),
         Field("datum", "Datum", "text"),
-        *(Field(f"sd_{axis}", f"SD {axis}", "length_sd") for axis in ("east", "north", "height")),
+        *(Field(f"sd_{axis}", f"SD {axis}", "length_sd") for axis in AXES),
         _SD_UNIT,
         *_ORIGIN,
     ),

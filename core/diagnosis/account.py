@@ -15,6 +15,7 @@ from ..reading.survey import Survey
 from .plans import tell_of_plans, tell_of_scales
 from .problems import Problem
 
+UNDECIDED = "cannot be told apart from one in"  # by which ``apply`` finds these warnings in a stored result
 _PROBLEMS_LOGGED = 20
 
 
@@ -186,7 +187,7 @@ def _tell_of_twins(adjustment: Adjustment, feedback: Feedback) -> None:
         feedback.warn(f"Every observation to the control {points} is set aside. It may be the control that is wrong.")
     for row, others in [(row, others) for row, others in twins.items() if others][:_PROBLEMS_LOGGED]:
         feedback.warn(
-            f"The error in observation {describe(row)} cannot be told apart from one in "
+            f"The error in observation {describe(row)} {UNDECIDED} "
             f"{listed(map(describe, others), 5, 'or')}. "
             "Only another observation can decide."
         )

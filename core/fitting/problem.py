@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError, NetworkError
 from ..feedback import Feedback, counted, listed, named
 from ..options import Options, read_ids
+from ..reading.cells import among
 from ..units import Unit
 from .cloud import Cloud
 from .models import Circle, Figure, Line, Similarity
@@ -66,10 +67,10 @@ def pose(shape: str, clouds: tuple[Cloud, ...], options: Options, feedback: Feed
     if first.mirrored != last.mirrored:
         places[0], stated[0] = places[0][:, ::-1], stated[0][:, ::-1, ::-1]
         feedback.note(f"One CRS has mirrored axes, so the two axes of {first.sheet.name} are swapped first.")
-    observations = np.hstack([own[among] for own, among in zip(places, rows)])
+    observations = np.hstack([own[taken] for own, taken in zip(places, rows)])
     covariances = np.zeros((len(use), 2 * len(clouds), 2 * len(clouds)))
-    for number, (own, among) in enumerate(zip(stated, rows)):
-        covariances[:, 2 * number : 2 * number + 2, 2 * number : 2 * number + 2] = own[among]
+    for number, (own, taken) in enumerate(zip(stated, rows)):
+        covariances[:, 2 * number : 2 * number + 2, 2 * number : 2 * number + 2] = own[taken]
     radius = None if options["radius"] is None else options["radius"] * first.unit.factor
     _refuse_too_few(shape, observations[use], through, radius is not None)
 
@@ -117,10 +118,10 @@ def _pairs(source: Cloud, target: Cloud, feedback: Feedback) -> list[np.ndarray]
 
 
 def _chosen(ids: np.ndarray, names: list[str]) -> np.ndarray:
-    wanted, present = set(names), set(ids)
+    present = set(ids)
     if unknown := [name for name in names if name not in present]:
         raise InputError(f"The option 'only' names {named('point', unknown)}. Choose among {listed(ids)}.")
-    return np.array([name in wanted or not wanted for name in ids], bool)
+    return among(ids, names or present)
 
 
 def _through(cloud: Cloud, text: str | None) -> tuple[np.ndarray | None, np.ndarray]:

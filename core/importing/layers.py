@@ -13,11 +13,12 @@ from ..earth import proj
 from ..earth.proj import Crs
 from ..errors import InputError
 from ..model.kinds import KINDS
+from ..reading.cells import among
 from ..reading.vocabulary import COVARIANCES
 from ..results.layer import ResultTable
 from ..results.schema import Field
 from ..styles import importing as styles
-from ..units import METRES, Unit, Units
+from ..units import METRES, Unit, Units, angle_sd_unit
 from .job import Job
 
 _FEET = {"ft": "foot", "us-ft": "US survey foot"}
@@ -50,7 +51,7 @@ def crs_of(job: Job) -> Crs | None:
 def units_of(job: Job, crs: Crs | None) -> Units:
     """Lengths are in the unit of the CRS, as ``adjust`` expects them unless told otherwise."""
     length, height = (crs.unit, crs.height_unit) if crs else (Unit.of("m"), Unit.of("m"))
-    angle_sd = job.angle_sd_unit or ("mgon" if job.angle_unit == "gon" else "arcsec")
+    angle_sd = angle_sd_unit(job.angle_sd_unit, job.angle_unit).name
     return Units(length, height, length, Unit.of("mm"), Unit.of(job.angle_unit), Unit.of(angle_sd))
 
 
@@ -82,7 +83,7 @@ class Layers:
     def observations(self) -> ResultTable:
         units = self.units
         values: dict[str, Any] = {field.name: self._of_rows(field.name, _empty(field)) for field in OBSERVATIONS.fields}
-        angular, raised = (_among(values["type"], names) for names in (_ANGULAR, _RAISED))
+        angular, raised = (among(values["type"], names) for names in (_ANGULAR, _RAISED))
         correlated = np.zeros(len(self.job), bool)
         correlated[[row for first, _, second, _, _ in self.job.pairs for row in (first, second)]] = True
         values.update(
@@ -120,10 +121,6 @@ class Layers:
 
 def _empty(field: Field) -> Any:
     return None if field.unit == "text" else 0 if field.name == "line" else math.nan
-
-
-def _among(column: np.ndarray, names: set[str]) -> np.ndarray:
-    return np.array([cell in names for cell in column], bool)
 
 
 def _tidy(table: ResultTable) -> ResultTable:

@@ -6,12 +6,12 @@ import math
 from typing import Any
 
 from ..feedback import counted, named
+from ..reading.tying import END_ROLES
 from .job import Job, RecordError, excerpt
 from .starnet_fields import DEFAULT, FIXED, FREE, MISSING, Fields, is_bearing
 from .starnet_settings import Settings
 
 _HORIZONTAL = ("angle", "direction", "azimuth")
-_ENDS = ("from_id", "to_id", "back_id")
 
 
 class Shots:
@@ -89,7 +89,7 @@ class Shots:
         )
         for row, kind in cells["type"].items():
             if row not in aside:
-                (levelled if kind == "dh" else placed).update(cells[end].get(row, "") for end in _ENDS)
+                (levelled if kind == "dh" else placed).update(cells[end].get(row, "") for end in END_ROLES)
         repeated = []
         for rows in filter(None, self.side_shots):
             target = cells["to_id"][rows[0]]

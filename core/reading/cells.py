@@ -7,7 +7,7 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,6 +43,11 @@ def _text(cell: Any) -> str:
 def is_numeric(column: np.ndarray) -> bool:
     first = next((cell for cell in column if cell is not None and cell == cell), "")
     return isinstance(first, (int, float, np.number))
+
+
+def among(cells: np.ndarray, wanted: Iterable[Any]) -> np.ndarray:
+    """By hashing: ``np.isin`` compares objects pair by pair."""
+    return np.fromiter(map(set(wanted).__contains__, cells), bool, len(cells))
 
 
 def distinct(cells: np.ndarray, known: Sequence[Any] = ()) -> tuple[list[Any], np.ndarray]:

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..feedback import Feedback, named
 from ..model.network import Network
 from ..options import Options, read_ids
+from .cells import among
 
 
 def overridden(network: Network, options: Options, feedback: Feedback) -> Network:
@@ -23,7 +24,7 @@ def overridden(network: Network, options: Options, feedback: Feedback) -> Networ
         weight = points.datum_weight.max(axis=1, keepdims=True)
         points = replace(points, datum_weight=carrying * np.where(weight > 0, weight, 1))
     if names := read_ids(options["leave-out"]):
-        left_out = _among(observations.ids, names)
+        left_out = among(observations.ids, names)
         if unknown := sorted(set(names) - set(observations.ids[left_out])):
             feedback.warn(f"'leave-out' names the {named('observation', unknown)}, which the input does not have.")
         if not (observations.use & ~left_out).any():
@@ -43,13 +44,9 @@ def _nameable(network: Network) -> np.ndarray:
     return given
 
 
-def _among(ids: np.ndarray, names: list[str]) -> np.ndarray:
-    return np.fromiter(map(set(names).__contains__, ids), bool, len(ids))
-
-
 def _chosen(network: Network, option: str, column: str, options: Options, feedback: Feedback) -> np.ndarray:
     points, names = network.points, read_ids(options[option])
-    chosen = _among(points.ids, names)
+    chosen = among(points.ids, names)
     if unknown := sorted(set(names) - set(points.ids[chosen])):
         raise InputError(f"The option '{option}' names the {named('point', unknown)}, which the input does not have.")
     if (bare := chosen & ~_nameable(network).any(axis=1)).any():

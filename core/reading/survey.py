@@ -15,7 +15,7 @@ from ..feedback import Feedback, listed
 from ..model.network import Network, Observations, Plans, Points
 from ..model.space import Space
 from ..options import Options
-from ..units import METRES, RADIANS, Unit, Units
+from ..units import METRES, RADIANS, Unit, Units, angle_sd_unit
 from . import cells, vocabulary
 from .correlations import read_correlations
 from .faults import Faults
@@ -133,14 +133,14 @@ def _units(options: Options, crs: Crs | None, sheets: list[Sheet], entries: list
     if stated == {"gon"}:
         angle = "gon"
     coordinate, height = (crs.unit, crs.height_unit) if crs else (METRE, METRE)
-    length, angle_sd = options["length-unit"], options["angle-sd-unit"]
+    length = options["length-unit"]
     return Units(
         coordinate=coordinate,
         height=height,
         length=Unit.of(length) if length in METRES else coordinate,
         length_sd=Unit.of(options["length-sd-unit"]),
         angle_in=Unit.of(angle),
-        angle_sd=Unit.of(angle_sd if angle_sd in RADIANS else "mgon" if angle == "gon" else "arcsec"),
+        angle_sd=angle_sd_unit(options["angle-sd-unit"], angle),
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 FORMAT_VERSION = 1
+AXES = ("east", "north", "height")
 STORED = "input_"  # what the layers begin with in which a result GeoPackage keeps its input
 # The description of a layer. With the name in it, a layer that the user has renamed is the user's.
 SIGNATURE = "Written by netadjust {verb} as {name}"
@@ -58,8 +59,8 @@ POINTS = Layer(
         Field("north", "North", "coordinate"),
         Field("height", "Height", "height"),
         _text("role", "Role"),
-        *(Field(f"d_{axis}", f"Shift {axis}", "length_sd") for axis in ("east", "north", "height")),
-        *(Field(f"sd_{axis}", f"SD {axis}", "length_sd") for axis in ("east", "north", "height")),
+        *(Field(f"d_{axis}", f"Shift {axis}", "length_sd") for axis in AXES),
+        *(Field(f"sd_{axis}", f"SD {axis}", "length_sd") for axis in AXES),
         Field("cov_en", "Covariance east-north", "length_sd_squared"),
         *_STANDARD_ELLIPSE,
         Field("ext_shift", "Largest shift by an undetected error", "length_sd"),

@@ -16,6 +16,7 @@ from ..cadastre.shifts import Shifts, read_shifts
 from ..cadastre.topology import tree_of
 from ..cadastre.validity import find_damage
 from ..catalogue.apply import APPLY
+from ..diagnosis.account import UNDECIDED
 from ..errors import InputError
 from ..feedback import Feedback, counted, named
 from ..options import Options
@@ -33,7 +34,7 @@ from .reopening import ADJUSTED, reopen
 
 _ELSEWHERE = 50_000  # metres from the network, beyond its own size
 _SAME_PLACE = 0.001  # metres
-_TWINS, _MOST_UNDECIDED = "cannot be told apart from one in", 5
+_MOST_UNDECIDED = 5
 _TEXT_LAYER = Vocabulary("", {"wkt": WKT_COLUMNS})
 
 
@@ -130,7 +131,7 @@ def _doubts(package: Package, is_repeat: bool) -> list[str]:
         "of the moved layer are not the observed ones.": withheld != "none",
     }
     said = package.table("messages")["text"].tolist() if "messages" in package else []
-    undecided = [f"{package.name} may have blamed the wrong observation. {text}" for text in said if _TWINS in text]
+    undecided = [f"{package.name} may have blamed the wrong observation. {text}" for text in said if UNDECIDED in text]
     return [*(text for text, holds in doubts.items() if holds), *undecided[:_MOST_UNDECIDED]]
 
 

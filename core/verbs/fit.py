@@ -17,7 +17,7 @@ from ..reading.opening import Source
 from ..report import fit as report
 from ..results.result import Result
 from ..results.run import Run
-from ..units import RADIANS, Unit, Units
+from ..units import Unit, Units, angle_sd_unit
 
 
 def run(points: Source, target: Source | None, options: Options, feedback: Feedback) -> Result:
@@ -52,6 +52,6 @@ def run(points: Source, target: Source | None, options: Options, feedback: Feedb
 
 
 def _units(cloud: Cloud, options: Options) -> Units:
-    angle, angle_sd = options["angle-unit"], options["angle-sd-unit"]
-    angle_sd = angle_sd if angle_sd in RADIANS else "mgon" if angle == "gon" else "arcsec"
-    return Units(cloud.unit, cloud.unit, cloud.unit, *map(Unit.of, (options["length-sd-unit"], angle, angle_sd)))
+    angle = options["angle-unit"]
+    others = Unit.of(options["length-sd-unit"]), Unit.of(angle), angle_sd_unit(options["angle-sd-unit"], angle)
+    return Units(cloud.unit, cloud.unit, cloud.unit, *others)

@@ -9,6 +9,7 @@ from ..catalogue.adjust import ADJUST
 from ..datum.moving import move_datum
 from ..errors import InputError
 from ..feedback import Feedback, named
+from ..model.network import AXIS_NAMES
 from ..options import Options, read_ids, settle
 from ..reading.package import Package
 from ..table import Table
@@ -54,7 +55,7 @@ def stored_options(package: Package) -> Options:
 
 def _check_agreement(package: Package, adjustment: Adjustment) -> None:
     table, ids = package.table("points"), adjustment.network.points.ids
-    stored = np.column_stack([table[axis] for axis in ("east", "north", "height")]).astype(float)
+    stored = np.column_stack([table[axis] for axis in AXIS_NAMES]).astype(float)
     row_of = {name: row for row, name in enumerate(table["id"])}
     stored = np.vstack([stored * adjustment.units.axes, np.full(3, np.inf)])[[row_of.get(name, -1) for name in ids]]
     differing = (np.abs(stored - adjustment.published.published_coordinates) > _SAME_WITHIN).any(axis=1)

@@ -11,8 +11,6 @@ from osgeo import gdal, osr
 from qgis.core import (
     NULL,
     QgsApplication,
-    QgsFeature,
-    QgsGeometry,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
@@ -20,6 +18,7 @@ from qgis.core import (
     QgsRenderContext,
     QgsVectorLayer,
 )
+from scratch import layer_of
 from surface import released
 
 CORNERS = {
@@ -36,16 +35,6 @@ SIDES = [
     ("007", "1.10", 141.421),
     ("7", "1.1", 141.422),
 ]
-
-
-def layer_of(project, definition, rows, name="layer"):
-    layer = QgsVectorLayer(definition, name, "memory")
-    for wkt, *attributes in rows:
-        feature = QgsFeature(layer.fields())
-        feature.setGeometry(QgsGeometry.fromWkt(wkt))
-        feature.setAttributes(attributes)
-        assert layer.dataProvider().addFeature(feature)
-    return project.addMapLayer(layer)
 
 
 @pytest.fixture

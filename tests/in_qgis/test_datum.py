@@ -1,22 +1,13 @@
 """The extended free net, ``design`` and ``transform`` through Processing."""
 
 import pytest
-from qgis.core import NULL, QgsFeature, QgsGeometry, QgsProcessingException, QgsRenderContext, QgsVectorLayer
+from qgis.core import NULL, QgsProcessingException, QgsRenderContext, QgsVectorLayer
+from scratch import layer_of
 
 
 def inputs(root, name):
     folder = root / "examples" / name
     return {"POINTS": str(folder / "points.csv"), "OBSERVATIONS": [str(folder / "observations.csv")]}
-
-
-def drawn(project, definition, rows):
-    layer = QgsVectorLayer(definition, "plan", "memory")
-    for wkt, *attributes in rows:
-        feature = QgsFeature(layer.fields())
-        feature.setGeometry(QgsGeometry.fromWkt(wkt))
-        feature.setAttributes(attributes)
-        assert layer.dataProvider().addFeature(feature)
-    return project.addMapLayer(layer)
 
 
 def all_have_a_symbol(layer):
@@ -46,8 +37,8 @@ def test_a_plan_drawn_on_the_map(processing, project, tmp_path):
     corners = [(f"POINT({place})", name, "EN" if name in "AB" else None) for name, place in at.items()]
     lines = [(f"LINESTRING({at[a]}, {at[b]})", "distance") for a, b in ("AP", "BQ", "AQ", "PQ")]
     parameters = {
-        "POINTS": drawn(project, "Point?crs=EPSG:25832&field=id:string&field=fix:string", corners),
-        "OBSERVATIONS": [drawn(project, "LineString?crs=EPSG:25832&field=type:string", lines)],
+        "POINTS": layer_of(project, "Point?crs=EPSG:25832&field=id:string&field=fix:string", corners),
+        "OBSERVATIONS": [layer_of(project, "LineString?crs=EPSG:25832&field=type:string", lines)],
         "SD_DISTANCE": 3,
         "SD_PPM": 0,
         "OUTPUT_POINTS": "memory:",

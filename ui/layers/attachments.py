@@ -9,7 +9,9 @@ from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsProcessingUtils, QgsProject, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsProcessingUtils, QgsProject, QgsVectorLayer
+
+from ...plugin.files import file_of
 
 MOST_BYTES = 100_000_000  # a larger file would make saving the project slow
 _MARK = "netadjust."
@@ -57,10 +59,6 @@ def flush_attachments() -> None:
         if path.with_name(f"{path.name}-wal").exists():
             with suppress(sqlite3.Error), closing(sqlite3.connect(path, timeout=5)) as database:
                 database.execute("PRAGMA wal_checkpoint(FULL)")
-
-
-def file_of(layer: QgsMapLayer) -> Path:
-    return Path(QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path") or "")
 
 
 def open_layer(package: Path, name: str, title: str) -> QgsVectorLayer:

@@ -53,7 +53,7 @@ def _tell_apart(new: Shown, of_other_networks: list[Shown]) -> None:
         new.group.setName(free_title(f"{tr(new.verb.result_title)}, {new.stated(NOTE)}"))
     for other in of_other_networks:
         if other.title.startswith(tr(other.verb.result_title)) and other.is_live and "," not in other.title:
-            other.retitle(f"{{}}, {other.stated(NOTE)}")
+            other.add_to_title(f", {other.stated(NOTE)}")
 
 
 def _new_group(verb: Verb) -> QgsLayerTreeGroup:

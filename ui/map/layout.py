@@ -109,13 +109,17 @@ def _map(layout: QgsPrintLayout, layers: list[QgsVectorLayer]) -> QgsLayoutItemM
 def _label(layout: QgsPrintLayout, text: str, size: int, box: tuple[float, ...]) -> QgsLayoutItemLabel:
     item = _placed(layout, QgsLayoutItemLabel(layout), box)
     item.setText(text)
-    if hasattr(item, "setTextFormat"):  # from QGIS 3.24
-        text_format = item.textFormat()
-        text_format.setSize(size)
-        item.setTextFormat(text_format)
-    else:
-        item.setFont(QFont(item.font().family(), size))
+    _set_text_size(item, size)
     return item
+
+
+def _set_text_size(holder: Any, size: int) -> None:
+    if hasattr(holder, "setTextFormat"):  # labels from QGIS 3.24, and the styles of a legend from 3.30
+        text_format = holder.textFormat()
+        text_format.setSize(size)
+        holder.setTextFormat(text_format)
+    else:
+        holder.setFont(QFont(holder.font().family(), size))
 
 
 def _legend(layout: QgsPrintLayout, view: QgsLayoutItemMap) -> None:
@@ -125,12 +129,7 @@ def _legend(layout: QgsPrintLayout, view: QgsLayoutItemMap) -> None:
     styles = QgsLegendStyle.Style
     for part, size in ((styles.Group, 10), (styles.Subgroup, 9), (styles.SymbolLabel, 8)):
         style = legend.style(part)
-        if hasattr(style, "setTextFormat"):  # from QGIS 3.30
-            text_format = style.textFormat()
-            text_format.setSize(size)
-            style.setTextFormat(text_format)
-        else:
-            style.setFont(QFont(style.font().family(), size))
+        _set_text_size(style, size)
         legend.setStyle(part, style)
 
 
@@ -144,9 +143,7 @@ def _bar(layout: QgsPrintLayout, view: QgsLayoutItemMap, left: float, colour: st
     bar.setHeight(2)
     bar.setLabelBarSpace(1)
     bar.fillSymbol().setColor(QColor(colour))
-    text_format = bar.textFormat()
-    text_format.setSize(8)
-    bar.setTextFormat(text_format)
+    _set_text_size(bar, 8)
     return bar
 
 

@@ -17,6 +17,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from ...core.results.layer import ResultTable
 from ...core.styles.look import enlargement, look_of, style_of
 from ...core.styles.qml import VARIABLE_PREFIX
+from ...plugin.loading import document_of
 
 _EXAGGERATION = f"{VARIABLE_PREFIX}exaggeration"
 _ENLARGED = re.compile(r"enlarged ([\d,.e+-]+)×")
@@ -49,7 +50,7 @@ def refresh(layer: QgsVectorLayer, table: ResultTable) -> None:
     for rule, in_order in zip(stating, labels if len(labels) == len(stating) else [""] * len(stating)):
         rule.setLabel(keyed.get(rule.ruleKey()) or in_order or _ENLARGED.sub("enlarged", rule.label()))
     if layer.mapTipTemplate() == layer.customProperty(_TIP):
-        layer.setMapTipTemplate(_document(style_of(table)).elementsByTagName("mapTip").item(0).toElement().text())
+        layer.setMapTipTemplate(document_of(style_of(table)).elementsByTagName("mapTip").item(0).toElement().text())
         layer.setCustomProperty(_TIP, layer.mapTipTemplate())
     if before != [rule.label() for rule in stating]:
         _redraw(layer)
@@ -92,7 +93,7 @@ def use_other_style(layer: QgsVectorLayer, wanted: bool) -> None:
     if wanted != has_other_style(layer) and (other := layer.customProperty(_OTHER_STYLE)):
         current = QDomDocument()
         layer.exportNamedStyle(current, categories=_DRAWING)
-        layer.importNamedStyle(_document(other), _DRAWING)
+        layer.importNamedStyle(document_of(other), _DRAWING)
         layer.setCustomProperty(_OTHER_STYLE, current.toString())
         layer.setCustomProperty(_IS_OTHER, "yes" if wanted else "no")
         _redraw(layer)
@@ -112,12 +113,6 @@ def fade(ellipses: QgsVectorLayer) -> None:
 def _rules(layer: QgsVectorLayer) -> list[QgsRuleBasedRenderer.Rule]:
     renderer = layer.renderer()
     return list(renderer.rootRule().descendants()) if isinstance(renderer, QgsRuleBasedRenderer) else []
-
-
-def _document(text: str) -> QDomDocument:
-    document = QDomDocument()
-    document.setContent(text)
-    return document
 
 
 def _redraw(layer: QgsVectorLayer) -> None:

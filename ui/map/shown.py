@@ -11,7 +11,7 @@ from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsProject, QgsVecto
 
 from ...core.catalogue import VERBS
 from ...core.catalogue.verb import Verb
-from ..layers.attachments import file_of
+from ...plugin.files import file_of
 from ..widgets import tr
 from . import looks
 
@@ -90,13 +90,11 @@ class Shown:
             group.setName(self.plain_title + added)
             group.setCustomProperty(_STALE, added)
 
-    def retitle(self, pattern: str) -> None:
-        """The pattern has ``{}`` for the present title."""
+    def add_to_title(self, words: str) -> None:
         if group := self.group:
             was_stale = self.is_stale
             self.mark(is_stale=False)
-            before, _, after = pattern.partition("{}")
-            group.setName(free_title(before + group.name() + after))
+            group.setName(free_title(group.name() + words))
             self.mark(was_stale)
 
     def hide(self) -> None:
@@ -112,7 +110,7 @@ class Shown:
                 node.setItemVisibilityChecked(name == "ellipses")
         if "ellipses" in self.layers:
             looks.fade(self.layers["ellipses"])
-        self.retitle(f"{{}}{', ' * bool(note)}{note} {tr('(kept)')}")
+        self.add_to_title(f"{', ' * bool(note)}{note} {tr('(kept)')}")
         if self.group:
             self.group.setExpanded(False)
 

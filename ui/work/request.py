@@ -18,9 +18,10 @@ from ...core.catalogue.verb import Input, Verb
 from ...core.errors import InputError
 from ...core.feedback import Feedback
 from ...core.reading.defaults import complete
+from ...plugin.files import file_of
 from ...plugin.geoid import readable_grid
 from ...plugin.inputs import Reader, take_hold
-from ..layers.attachments import file_of, temporary_folder
+from ..layers.attachments import temporary_folder
 from ..layers.sources import Source, key_of
 from ..map.shown import Shown
 from ..widgets import tr
